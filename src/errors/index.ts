@@ -1,0 +1,5 @@
+export { errorFromJSON } from './error-from-json';
+export { ConfigurationError, TimeoutError, TransientError, UnexpectedError } from './faults';
+export { BrokenRuleError, InvalidInputError } from './issue-errors';
+export { PipelineError, isRefusal, type ErrorJSON, type Issue, type Outcome } from './pipeline-error';
+export { ConflictError, ForbiddenError, NotFoundError, UnauthenticatedError, UnknownOperationError } from './refusals';

@@ -1,0 +1,1 @@
+export type { Class, Defaulted, Input } from './input-type';
