@@ -1,0 +1,44 @@
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import type { Class } from '../input-type';
+import { ownDeclarations, type Declaration } from '../metadata/declarations';
+import { HOT_RULES } from './hot-rules';
+import type { Test } from './plan';
+
+const references = new Map<string, Declaration>();
+
+/** Whether class-validator made this class around a `validator` object, so that it takes no dependencies. */
+export function isWrapper(Constraint: Class): boolean {
+  return String(Constraint) === String(referenceOf('isString').constraintCls);
+}
+
+/**
+ * The test that stands in for a built-in rule, if there is one. class-validator keeps no record of which rules are
+ * its own, so a rule counts as built in when it has a built-in's name, number of arguments and default message.
+ */
+export function hotTestOf(declaration: Declaration, constraint: ValidatorConstraintInterface): Test | undefined {
+  const { name = '', constraints } = declaration;
+  if (!HOT_RULES.has(name)) return undefined;
+  const reference = referenceOf(name);
+  if (constraints?.length !== reference.constraints?.length) return undefined;
+  const Reference = reference.constraintCls as Class<ValidatorConstraintInterface>;
+  if (wordingOf(constraint, constraints) !== wordingOf(new Reference(), constraints)) return undefined;
+  return HOT_RULES.get(name)![1](...(constraints ?? []));
+}
+
+function referenceOf(name: string): Declaration {
+  if (!references.has(name)) {
+    class Reference {}
+    HOT_RULES.get(name)![0]({} as never)(Reference.prototype, name);
+    references.set(name, ownDeclarations(Reference)[0]!);
+  }
+  return references.get(name)!;
+}
+
+function wordingOf(constraint: ValidatorConstraintInterface, constraints: unknown[]): string | undefined {
+  const args: ValidationArguments = { value: undefined, constraints, targetName: '', object: {}, property: '' };
+  try {
+    return constraint.defaultMessage!(args).replace('each value in ', '');
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,89 @@
+import { ValidationTypes } from 'class-validator';
+import { isRelaxation, type Declaration } from '../metadata/declarations';
+import type { Transforms } from '../metadata/transforms';
+import { coercionOf } from './coercion';
+import { conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
+import type { Field, Mode, Rule, Shape, Transformation } from './plan';
+import type { Planner } from './planner';
+import { declaredRule, overridden } from './rules';
+import { collectionOf, contentOf, FREE, nestingOf, type TypeClues } from './shapes';
+
+/** Where a field stands and what it is called. */
+export type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;
+
+/** All that is declared on one property. */
+export interface Declared {
+  readonly declarations: readonly Declaration[];
+  readonly transforms: Transforms;
+  readonly designType: unknown;
+}
+
+/** A field that takes any value under its own name. */
+export function freeField(index: number, property: string, owner: string): Field {
+  const naming = { index, property, name: property, keys: [property], isKnown: true, owner };
+  return { ...naming, conditions: [], rules: [], shape: { content: FREE }, awaits: false };
+}
+
+/** Plans one property. */
+export function planField(naming: Naming, declared: Declared, mode: Mode, planner: Planner): Field {
+  const { declarations, transforms, designType } = declared;
+  const clues = { place: `${naming.owner}.${naming.name}`, declarations, type: transforms.type, designType };
+  const content = contentOf(clues, mode, planner);
+  const collection = collectionOf(clues);
+  const transform = transformationOf(transforms, clues, { content, collection }, mode, planner);
+  const shape = { content: transform && content.kind === 'scalar' ? FREE : content, collection };
+  const fromText = coercionOf(declarations, designType);
+  const field = { ...naming, conditions: [], rules: [], shape, transform, fromText, awaits: false };
+  if (mode !== 'check') return field;
+
+  const nesting = nestingOf(clues);
+  const nested = nesting || isChecked(content) ? nestingRules(nesting, collection) : undefined;
+  const implied = [...(nested?.rules ?? []), conversionRule(shape), designTypeRule(designType)];
+  const rules = [...declaredRules(clues, planner), ...implied].flatMap(
+    (rule) => (rule && overridden(rule, planner)) ?? [],
+  );
+  const conditional = declarations.filter(({ type }) => type === ValidationTypes.CONDITIONAL_VALIDATION);
+  const relaxations = conditional.filter(isRelaxation);
+  const awaits = declarations.some(({ type }) => type === ValidationTypes.PROMISE_VALIDATION);
+  if (awaits) planner.noteAsync(`@ValidatePromise() on ${clues.place}`);
+  for (const { name } of rules.filter(({ isAsync }) => isAsync))
+    planner.noteAsync(`the rule ${name} on ${clues.place}`);
+  return {
+    ...field,
+    optional: relaxations.some(({ name }) => name === 'isOptional') ? 'nullish' : relaxations[0] && 'undefined',
+    conditions: conditional.filter((one) => !isRelaxation(one)).map(({ constraints }) => constraints[0]),
+    rules,
+    shape: { ...shape, itemRule: nested?.itemRule },
+    awaits,
+  };
+}
+
+function declaredRules({ declarations, place }: TypeClues, planner: Planner): (Rule | undefined)[] {
+  for (const { type } of declarations) {
+    if (!ValidationTypes.isValid(type)) planner.refuse(`${place} has a rule of the unknown type "${type}". Remove it.`);
+  }
+  return [ValidationTypes.IS_DEFINED, ValidationTypes.CUSTOM_VALIDATION]
+    .flatMap((wanted) => declarations.filter(({ type }) => type === wanted))
+    .map((declaration) => declaredRule(declaration, place, planner));
+}
+
+function transformationOf(
+  { steps, isExposed, isExcluded, type }: Transforms,
+  clues: TypeClues,
+  shape: Shape,
+  mode: Mode,
+  planner: Planner,
+): Transformation | undefined {
+  const chosen = steps.filter(({ options }) => planner.isExposedIn(options.groups));
+  if (chosen.length === 0) return undefined;
+  // Without @Type a transform expects the data as it was sent, as class-transformer hands it over.
+  const draft = type
+    ? { ...shape, content: contentOf(clues, mode === 'check' ? 'draft' : mode, planner) }
+    : { content: FREE };
+  return {
+    draft,
+    guard: mode === 'loose' ? undefined : conversionRule(draft),
+    steps: chosen.map(({ transformFn }) => transformFn),
+    fillsIn: isExposed && !isExcluded,
+  };
+}

@@ -1,0 +1,69 @@
+import type { Declaration } from '../metadata/declarations';
+import { isCollection, isRecord, itemsOf } from '../run/kinds';
+import type { Collection, Content, Rule, Shape, Test } from './plan';
+import { impliedRule } from './rules';
+import { BOOLEAN, NUMBER, SCALARS, STRING } from './scalars';
+
+const NESTED = 'nestedValidation';
+const STOCK_NESTED_MESSAGE = /^(each value in )?nested property \$property must be either object or array$/;
+
+const CONTAINERS: Record<Collection | 'single', [noun: string, test: Test]> = {
+  single: ['an object', isRecord],
+  array: ['an array', isCollection],
+  any: ['an array', isCollection],
+  set: ['an array', (value) => value instanceof Set],
+  map: ['an object', (value) => value instanceof Map],
+  record: ['an object', (value) => isRecord(value) || value instanceof Map],
+};
+
+/** Holds a value to the primitive type that the compiler emitted for it. */
+export function designTypeRule(designType: unknown): Rule | undefined {
+  const scalar = SCALARS.get(designType);
+  if (scalar !== STRING && scalar !== NUMBER && scalar !== BOOLEAN) return undefined;
+  return impliedRule(scalar.rule, scalar.message, orNothing(scalar.test));
+}
+
+/** Refuses what `@Type(() => Number)` and its like left unconverted. */
+export function conversionRule({ content, collection }: Shape): Rule | undefined {
+  if (content.kind !== 'scalar') return undefined;
+  const { rule, message, test } = content.scalar;
+  const holds = (value: unknown): boolean =>
+    test(value) || value === undefined || value === null || (itemsOf(value, collection)?.every(holds) ?? false);
+  return impliedRule(rule, message, holds);
+}
+
+/** Whether values are bound to classes whose rules count. */
+export function isChecked(content: Content): boolean {
+  if (content.kind === 'union') return [...content.plans.values()].some(({ mode }) => mode === 'check');
+  return content.kind === 'class' && content.plan.mode === 'check';
+}
+
+/** The rules that make a nested value an object, or a collection of objects. */
+export function nestingRules(
+  nesting: Declaration | undefined,
+  collection: Collection | undefined,
+): { rules: Rule[]; itemRule: Rule } {
+  const [noun, isContainer] = CONTAINERS[collection ?? 'single'];
+  const item = impliedRule(NESTED, 'each value in $property must be an object', isRecord);
+  const whole = impliedRule(NESTED, `$property must be ${noun}`, nesting ? isContainer : orNothing(isContainer));
+  if (!nesting) return { rules: [whole], itemRule: item };
+
+  // class-validator's message stays for what it refuses. It would mislead for an array, which it lets pass.
+  const { message, context, validateIf: condition } = nesting;
+  const custom = typeof message === 'string' && STOCK_NESTED_MESSAGE.test(message) ? undefined : message;
+  const isObjectOrMissing: Test = (value) => value === undefined || (typeof value === 'object' && value !== null);
+  const stock = { ...impliedRule(NESTED, '', isObjectOrMissing), isFallback: false, message, context, condition };
+  return {
+    rules: [stock, { ...whole, message: custom, context, condition }],
+    itemRule: {
+      ...item,
+      context,
+      message:
+        custom ?? ((args) => (isObjectOrMissing(args.value) ? item.constraint({}).defaultMessage!() : `${message}`)),
+    },
+  };
+}
+
+function orNothing(test: Test): Test {
+  return (value) => test(value) || value === undefined || value === null;
+}

@@ -1,0 +1,89 @@
+import type { Class } from '../input-type';
+import { declarationsOf, isInGroups } from '../metadata/declarations';
+import { designTypeOf, lineageOf } from '../metadata/lineage';
+import { transformedProperties, transformsOf } from '../metadata/transforms';
+import { selfChecksOf, subjectOf, type Validator } from '../validators';
+import { freeField, planField } from './fields';
+import type { Data, ObjectCheck, Plan } from './plan';
+import type { Planner } from './planner';
+import { isAsyncFunction } from './rules';
+
+/** The property that tells the classes of a union apart. */
+export interface Tag {
+  readonly property: string;
+  readonly isKept: boolean;
+}
+
+/** Fills a new plan with the fields and checks of its class. */
+export function planMembers(plan: Plan, tag: Tag | undefined, planner: Planner): void {
+  const lineage = lineageOf(plan.Class);
+  planFields(plan, lineage, planner);
+  if (tag && !plan.fields.some(({ keys }) => keys.includes(tag.property))) {
+    if (tag.isKept) plan.fields.push(freeField(plan.fields.length, tag.property, plan.Class.name));
+    else plan.ignored.add(tag.property);
+  }
+  if (plan.mode !== 'check') return;
+  plan.checks.push(...selfChecks(plan.Class, lineage, planner), ...validators(lineage, planner));
+  for (const { name, isAsync } of plan.checks)
+    if (isAsync) planner.noteAsync(`the check ${name} of ${plan.Class.name}`);
+}
+
+function planFields(plan: Plan, lineage: readonly Class[], planner: Planner): void {
+  const { Class, mode, fields, ignored } = plan;
+  const owner = Class.name;
+  const ruled = declarationsOf(lineage, planner.settings.groups);
+  const properties = [...new Set([...ruled.keys(), ...lineage.flatMap(transformedProperties)])];
+  const all = properties.map((property) => ({ property, transforms: transformsOf(lineage, property) }));
+  const aliases = new Set(all.map(({ transforms }) => transforms.expose?.name));
+
+  for (const { property, transforms } of all) {
+    if (typeof property !== 'string' || property === '__proto__' || property === 'constructor') {
+      planner.refuse(`${owner}.${String(property)} cannot be bound from input. Give the property another name.`);
+      continue;
+    }
+    const name = transforms.expose?.name ?? property;
+    const keys = name === property || aliases.has(property) ? [name] : [name, property];
+    const isVisible = mode === 'loose' || planner.isExposedIn(transforms.expose?.groups);
+    const isKnown = mode === 'loose' || (isVisible && ruled.has(property));
+    if (transforms.isExcluded) for (const key of keys) ignored.add(key);
+    if (!isKnown && !ruled.has(property) && !(isVisible && transforms.isExposed && transforms.steps.length)) continue;
+
+    const twin = fields.find((field) => field.name === name);
+    if (twin)
+      planner.refuse(`${owner}.${twin.property} and ${owner}.${property} are both exposed as "${name}". Rename one.`);
+    const naming = { index: fields.length, property, name, owner, isKnown };
+    const declared = {
+      declarations: ruled.get(property) ?? [],
+      transforms: isVisible ? transforms : { ...transforms, isExposed: false },
+      designType: designTypeOf(Class, property),
+    };
+    fields.push(planField({ ...naming, keys: isKnown && !transforms.isExcluded ? keys : [] }, declared, mode, planner));
+  }
+}
+
+function selfChecks(Class: Class, lineage: readonly Class[], planner: Planner): ObjectCheck[] {
+  return [...selfChecksOf(lineage)]
+    .filter(([, { groups }]) => isInGroups(groups, planner.settings.groups))
+    .map(([key]) => {
+      const method = Class.prototype[key];
+      return {
+        name: String(key),
+        isAsync: isAsyncFunction(method),
+        run: (value, report) => method.call(value, report),
+      };
+    });
+}
+
+function validators(lineage: readonly Class[], planner: Planner): ObjectCheck[] {
+  return lineage
+    .flatMap((level) => planner.validatorsOf(level))
+    .filter((Class) => isInGroups(subjectOf(Class)!.groups, planner.settings.groups))
+    .map((Class) => {
+      const supply = planner.supplierOf(Class as Class<Validator<Data>>);
+      return {
+        name: Class.name,
+        isAsync: isAsyncFunction(Class.prototype.validate),
+        run: (value, report, call) => supply(call).validate(value as Data, report),
+      };
+    });
+}

@@ -1,0 +1,122 @@
+import type { TransformFnParams, TypeHelpOptions } from 'class-transformer';
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import type { Class } from '../input-type';
+import type { ParseOptions } from '../options';
+import type { Run } from '../run/run';
+import type { Report } from '../validators';
+import type { Scalar } from './scalars';
+
+/** An object whose properties are read or written by name. */
+export type Data = Record<string, unknown>;
+
+/** Whether text is converted: everywhere, nowhere, or under these keys. */
+export type Coerce = boolean | readonly string[];
+
+/** A test that runs no code of the user's, has no effect and never throws. */
+export type Test = (value: unknown) => boolean;
+
+/**
+ * How much a plan does besides binding. `check` does all. `draft` judges keys but runs no rule, for a value that a
+ * transform has yet to see. `loose` runs no rule and keeps unknown keys.
+ */
+export type Mode = 'check' | 'draft' | 'loose';
+
+/** One rule on one property. */
+export interface Rule {
+  readonly name: string;
+  readonly params?: unknown[];
+  readonly context?: unknown;
+  readonly each?: boolean;
+  readonly isAsync?: boolean;
+  /** It is reported only where no other rule refuses the same value. */
+  readonly isFallback?: boolean;
+  /** Gives the constraint's verdict, faster. */
+  readonly test?: Test;
+  /** The rule's own `validateIf`. */
+  readonly condition?: Condition;
+  /** The user's message, which goes before the constraint's. */
+  readonly message?: string | ((args: ValidationArguments) => string);
+  readonly constraint: (call: ParseOptions) => ValidatorConstraintInterface;
+}
+
+/** A `@ValidateIf` condition. */
+export type Condition = (object: object, value: unknown) => unknown;
+
+/** What a property holds, or each item of it. */
+export type Content =
+  | { readonly kind: 'free' }
+  | { readonly kind: 'scalar'; readonly scalar: Scalar }
+  | { readonly kind: 'class'; readonly plan: Plan }
+  | { readonly kind: 'union'; readonly tag: string; readonly plans: ReadonlyMap<unknown, Plan>; readonly base?: Plan }
+  | { readonly kind: 'dynamic'; readonly choose: (options: TypeHelpOptions) => Content | undefined };
+
+/** The collection that a property is declared as. `any` is an array, a `Set` or a `Map`. */
+export type Collection = 'array' | 'set' | 'map' | 'record' | 'any';
+
+/** What a value is bound to. */
+export interface Shape {
+  readonly content: Content;
+  readonly collection?: Collection;
+  /** Reported for an item that is no object. */
+  readonly itemRule?: Rule;
+}
+
+/** One property of a class, or one argument of a method. */
+export interface Field {
+  /** Its place among its siblings, which orders issues. */
+  readonly index: number;
+  readonly property: string;
+  /** What a path calls it when it was not sent. */
+  readonly name: string | number;
+  /** The keys that it may be sent under. */
+  readonly keys: readonly string[];
+  /** Whether an instance may hold it. */
+  readonly isKnown: boolean;
+  /** The class's name, for messages. */
+  readonly owner: string;
+  readonly optional?: 'undefined' | 'nullish';
+  readonly conditions: readonly Condition[];
+  readonly rules: readonly Rule[];
+  readonly shape: Shape;
+  readonly transform?: Transformation;
+  /** What `coerce` does to text. */
+  readonly fromText?: (text: string) => unknown;
+  /** It has `@ValidatePromise()`. */
+  readonly awaits: boolean;
+}
+
+/** The `@Transform` functions of a property. */
+export interface Transformation {
+  /** What the value is bound to before they see it. */
+  readonly draft: Shape;
+  /** What the draft must pass, so that no transform gets a value that failed to convert. */
+  readonly guard?: Rule;
+  readonly steps: readonly ((params: TransformFnParams) => unknown)[];
+  /** They run for a missing value too, as they do for an exposed property in class-transformer. */
+  readonly fillsIn: boolean;
+}
+
+/** A validator or a self-check. */
+export interface ObjectCheck {
+  readonly name: string;
+  readonly isAsync: boolean;
+  readonly run: (value: object, report: Report, call: ParseOptions) => unknown;
+}
+
+/** All that is known of a class under one set of options. */
+export interface Plan {
+  readonly Class: Class;
+  readonly mode: Mode;
+  readonly fields: Field[];
+  readonly checks: ObjectCheck[];
+  /** Keys that are left out without an issue. */
+  readonly ignored: Set<string>;
+  /** Every key that no field takes is left out without an issue. */
+  readonly ignoresAll: boolean;
+  /** The plan of a subclass, for an instance of it. */
+  readonly planOf: (Class: Class) => Plan;
+  /** Makes an instance of plain data, and checks it. `depth` is 1 for the whole input. */
+  bind: (input: Data, run: Run, depth: number, coerce: Coerce) => object;
+  /** Checks an object as it is. */
+  inspect: (object: Data, run: Run, depth: number) => void;
+}

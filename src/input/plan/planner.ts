@@ -1,0 +1,79 @@
+import { ConfigurationError } from '../../errors';
+import type { Class } from '../input-type';
+import { transformerProblem } from '../metadata/transformer-storage';
+import { excludesAll } from '../metadata/transforms';
+import type { ParseOptions, SchemaOptions } from '../options';
+import { prepareOnFirstUse } from '../prepare';
+import { subjectOf } from '../validators';
+import { fromContainer } from './instances';
+import { planMembers, type Tag } from './members';
+import type { Mode, Plan } from './plan';
+import { settingsOf, type Settings } from './settings';
+
+/** Makes the plans of one schema, each once, and gathers what is wrong with its classes and options. */
+export class Planner {
+  readonly settings: Settings;
+  /** Names the first rule or check that is declared async. */
+  asyncReason?: string;
+  private readonly problems = transformerProblem ? [transformerProblem] : [];
+  private readonly plans = new Map<Class, Map<string, Plan>>();
+  private readonly unfilled: [Plan, Tag | undefined][] = [];
+  private readonly suppliers = new Map<Class<unknown>, (call: ParseOptions) => unknown>();
+
+  constructor(options: SchemaOptions, internal?: Partial<Settings>) {
+    this.settings = { ...settingsOf(options, this.problems), ...internal };
+  }
+
+  /** Runs `start`, fills every plan that it leads to, and throws all problems as one `ConfigurationError`. */
+  complete<T>(start: () => T): T {
+    const result = start();
+    for (let next; (next = this.unfilled.shift());) planMembers(...next, this);
+    if (this.problems.length > 0) throw new ConfigurationError(this.problems);
+    return result;
+  }
+
+  /** The plan of a class. It is filled later, by `complete`, so classes may refer to each other. */
+  planOf(Class: Class, mode: Mode, tag?: Tag): Plan {
+    const variants = this.plans.get(Class) ?? new Map<string, Plan>();
+    const variant = tag ? `${mode} ${tag.isKept} ${tag.property}` : mode;
+    let plan = variants.get(variant);
+    if (!plan) {
+      const planOf = (Subclass: Class): Plan => this.complete(() => this.planOf(Subclass, mode, tag));
+      const ignoresAll = excludesAll(Class);
+      plan = prepareOnFirstUse(
+        { Class, mode, fields: [], checks: [], ignored: new Set(), ignoresAll, planOf },
+        this.settings,
+      );
+      this.plans.set(Class, variants.set(variant, plan));
+      this.unfilled.push([plan, tag]);
+    }
+    return plan;
+  }
+
+  /** Gives what supplies a user's rule class or validator. */
+  supplierOf<I>(Class: Class<I>): (call: ParseOptions) => I {
+    if (!this.suppliers.has(Class)) {
+      this.suppliers.set(Class, this.settings.inject?.(Class) ?? fromContainer(Class, this.problems));
+    }
+    return this.suppliers.get(Class) as (call: ParseOptions) => I;
+  }
+
+  /** The listed validators of exactly this class. */
+  validatorsOf(Subject: Class): Class[] {
+    return this.settings.validators.filter((Class) => subjectOf(Class)?.Subject === Subject);
+  }
+
+  /** Whether a class-transformer decorator with these groups applies. Unlike a rule, it needs one of them chosen. */
+  isExposedIn(groups: readonly string[] | undefined): boolean {
+    return !groups?.length || groups.some((group) => this.settings.groups.includes(group));
+  }
+
+  noteAsync(reason: string): void {
+    this.asyncReason ??= reason;
+  }
+
+  refuse(problem: string): undefined {
+    this.problems.push(problem);
+    return undefined;
+  }
+}

@@ -1,0 +1,59 @@
+import { getMetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
+import type { Class } from '../input-type';
+import type { Declaration } from '../metadata/declarations';
+import { isClass } from '../metadata/lineage';
+import { hotTestOf, isWrapper } from './built-ins';
+import type { Rule, Test } from './plan';
+import type { Planner } from './planner';
+
+/** Whether the function is written with `async`. */
+export function isAsyncFunction(candidate: unknown): boolean {
+  return Object.prototype.toString.call(candidate) === '[object AsyncFunction]';
+}
+
+/** A rule that no decorator spells out, such as the type that the compiler emitted. */
+export function impliedRule(name: string, message: string, test: Test): Rule {
+  const constraint = { validate: test, defaultMessage: () => message };
+  return { name, test, isFallback: true, constraint: () => constraint };
+}
+
+/** The rule that a declaration stands for, or none where that is a problem. `place` names the property. */
+export function declaredRule(declaration: Declaration, place: string, planner: Planner): Rule | undefined {
+  const Constraint = declaration.constraintCls as Class<ValidatorConstraintInterface>;
+  if (!isClass(Constraint)) {
+    return planner.refuse(`${place} has a rule without a constraint class. Look for a circular import.`);
+  }
+  const [registered] = getMetadataStorage().getTargetValidatorConstraints(Constraint);
+  const rule = {
+    name: registered ? registered.name || declaration.type : (declaration.name ?? Constraint.name),
+    params: declaration.constraints,
+    context: declaration.context,
+    each: declaration.each,
+    isAsync: registered?.async || isAsyncFunction(Constraint.prototype.validate),
+    condition: declaration.validateIf,
+    message: declaration.message,
+  };
+  if (!isWrapper(Constraint)) return { ...rule, constraint: planner.supplierOf(Constraint) };
+
+  const constraint = new Constraint();
+  try {
+    return { ...rule, test: hotTestOf(declaration, constraint), constraint: () => constraint };
+  } catch (error) {
+    return planner.refuse(`${place} gives the rule ${rule.name} arguments that it cannot use: ${String(error)}`);
+  }
+}
+
+/** The rule as the `overrides` option leaves it: as it was, with another test, or switched off. */
+export function overridden(rule: Rule, planner: Planner): Rule | undefined {
+  const { overrides } = planner.settings;
+  if (!Object.hasOwn(overrides, rule.name)) return rule;
+  const validate = overrides[rule.name];
+  // An implied rule is left to the replacement too, which would otherwise run twice on the value.
+  if (!validate || rule.isFallback) return undefined;
+  return {
+    ...rule,
+    test: undefined,
+    isAsync: isAsyncFunction(validate),
+    constraint: (call) => ({ validate, defaultMessage: (args) => rule.constraint(call).defaultMessage?.(args) ?? '' }),
+  };
+}

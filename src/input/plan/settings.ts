@@ -1,0 +1,74 @@
+import * as classValidator from 'class-validator';
+import { isClass } from '../metadata/lineage';
+import type { SchemaOptions } from '../options';
+import { subjectOf } from '../validators';
+
+/** Binding recurses, and this many levels fit in Node's default stack with room to spare. */
+export const DEEPEST = 500;
+
+/** Options with their defaults filled in. */
+export interface Settings
+  extends Required<Omit<SchemaOptions, 'translate' | 'inject'>>, Pick<SchemaOptions, 'translate' | 'inject'> {
+  /** Values of no declared class are copied, or only held to the limits, or handed on unread. */
+  readonly freeValues: 'copy' | 'measure' | 'trust';
+}
+
+const DEFAULTS: Settings = {
+  groups: [],
+  coerce: false,
+  unknown: 'reject',
+  maxDepth: 100,
+  maxItems: 100_000,
+  validators: [],
+  overrides: {},
+  translate: undefined,
+  inject: undefined,
+  freeValues: 'copy',
+};
+
+const BUILT_IN_RULES = new Set<unknown>([
+  ...Object.values(classValidator).filter((name) => typeof name === 'string' && name !== 'isOptional'),
+  'isNotBlank',
+  'isNotDefault',
+]);
+
+const isNames = (value: unknown): boolean => Array.isArray(value) && value.every((name) => typeof name === 'string');
+const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) > 0;
+
+const EXPECTED: Record<keyof SchemaOptions, [test: (value: unknown) => boolean, expected: string]> = {
+  groups: [isNames, 'an array of strings'],
+  coerce: [(value) => typeof value === 'boolean' || isNames(value), 'true, false or an array of keys'],
+  unknown: [(value) => value === 'reject' || value === 'strip', "'reject' or 'strip'"],
+  maxDepth: [(value) => isCount(value) && value <= DEEPEST, `a whole number from 1 to ${DEEPEST}`],
+  maxItems: [(value) => isCount(value) || value === Infinity, 'a whole number above 0, or Infinity'],
+  validators: [(value) => Array.isArray(value) && value.every(isClass), 'an array of classes'],
+  overrides: [(value) => typeof value === 'object' && value !== null, 'an object with rule names as keys'],
+  translate: [(value) => typeof value === 'function', 'a function'],
+  inject: [(value) => typeof value === 'function', 'a function'],
+};
+
+/** Fills in the defaults. An option that makes no sense adds to `problems`, and its default stands in for it. */
+export function settingsOf(options: SchemaOptions, problems: string[]): Settings {
+  const settings = { ...DEFAULTS };
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    if (!Object.hasOwn(EXPECTED, name)) {
+      problems.push(`There is no input option "${name}". Use one of: ${Object.keys(EXPECTED).join(', ')}.`);
+      continue;
+    }
+    const [test, expected] = EXPECTED[name as keyof SchemaOptions];
+    if (test(value)) Object.assign(settings, { [name]: Array.isArray(value) ? [...new Set(value)] : value });
+    else problems.push(`The input option "${name}" must be ${expected}.`);
+  }
+  for (const Class of settings.validators) {
+    if (!subjectOf(Class)) problems.push(`${Class.name} is listed in "validators". Mark it with @Validates(Subject).`);
+  }
+  for (const [name, override] of Object.entries(settings.overrides)) {
+    if (!BUILT_IN_RULES.has(name)) {
+      problems.push(`"overrides" names "${name}", which is no built-in rule. Use an issue's rule, such as "isUuid".`);
+    } else if (override !== false && typeof override !== 'function') {
+      problems.push(`The override of "${name}" must be a function, or false to switch the rule off.`);
+    }
+  }
+  return settings;
+}

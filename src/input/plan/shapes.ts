@@ -1,0 +1,104 @@
+import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
+import { ValidationTypes } from 'class-validator';
+import type { Declaration } from '../metadata/declarations';
+import { isClass } from '../metadata/lineage';
+import { hasRules } from '../validators';
+import type { Collection, Content, Mode } from './plan';
+import type { Planner } from './planner';
+import { SCALARS } from './scalars';
+
+/** What the decorators and the compiler say about a property's type. */
+export interface TypeClues {
+  /** The class and property, for problems. */
+  readonly place: string;
+  readonly declarations: readonly Declaration[];
+  readonly type?: TypeMetadata;
+  readonly designType: unknown;
+}
+
+/** Data of no declared class. */
+export const FREE: Content = { kind: 'free' };
+
+const NO_MODEL = new Set<unknown>([Object, Array, Set, Map, Promise, Function, Symbol, BigInt, ...SCALARS.keys()]);
+const ARRAY_RULE = /^(isArray|array(Contains|NotContains|NotEmpty|MinSize|MaxSize|Unique))$/;
+
+/** The property's `@ValidateNested()`. */
+export function nestingOf({ declarations }: TypeClues): Declaration | undefined {
+  return declarations.find(({ type }) => type === ValidationTypes.NESTED_VALIDATION);
+}
+
+/** The collection that the property is declared as, if any. */
+export function collectionOf(clues: TypeClues): Collection | undefined {
+  const { declarations, designType } = clues;
+  const onWhole = declarations.filter(({ each }) => !each);
+  const classes = [designType, fixedTypeOf(clues), onWhole.find(({ name }) => name === 'isInstance')?.constraints?.[0]];
+  if (onWhole.some(({ name = '' }) => ARRAY_RULE.test(name)) || classes.includes(Array)) return 'array';
+  if (classes.includes(Set)) return 'set';
+  if (classes.includes(Map)) return 'map';
+  if (isModel(designType) && designType.prototype instanceof Array) return 'array';
+  if (onWhole.length === declarations.length || isModel(designType)) return undefined;
+  return onWhole.some(({ name }) => name === 'isObject' || name === 'isNotEmptyObject') ? 'record' : 'any';
+}
+
+/** What the property holds. Nested classes are planned in `mode`. */
+export function contentOf(clues: TypeClues, mode: Mode, planner: Planner): Content {
+  const { place, type, designType } = clues;
+  const isNested = nestingOf(clues) !== undefined;
+  const contentFor = (Type: unknown): Content => {
+    if (SCALARS.has(Type)) return { kind: 'scalar', scalar: SCALARS.get(Type)! };
+    if (!isModel(Type)) return FREE;
+    return { kind: 'class', plan: planner.planOf(Type, isNested || hasRules(Type) ? mode : 'loose') };
+  };
+
+  if (type?.options.discriminator) return unionOf(clues, mode, planner);
+  if (type?.typeFunction?.length) {
+    const choose = (options: TypeHelpOptions): Content | undefined => {
+      const Type = attempt(() => type.typeFunction(options));
+      const content = planner.complete(() => contentFor(Type));
+      return Type === undefined || (isNested && content.kind !== 'class') ? undefined : content;
+    };
+    return { kind: 'dynamic', choose };
+  }
+
+  const Type = type ? fixedTypeOf(clues) : isModel(designType) && (isNested || hasRules(designType)) && designType;
+  if (type?.typeFunction && !isClass(Type)) {
+    planner.refuse(`The @Type of ${place} gives no class. Look for a circular import, or a class defined later.`);
+  } else if (isNested && !isModel(Type) && mode !== 'loose') {
+    planner.refuse(`${place} has @ValidateNested(), but its class is not known. Add @Type(() => TheClass).`);
+  }
+  return contentFor(Type);
+}
+
+function unionOf(clues: TypeClues, mode: Mode, planner: Planner): Content {
+  const { discriminator, keepDiscriminatorProperty: isKept = false } = clues.type!.options;
+  const { property, subTypes } = discriminator!;
+  if (!property || !subTypes?.length || !subTypes.every(({ value }) => isClass(value))) {
+    planner.refuse(`The discriminator of ${clues.place} needs a property and subTypes. Look for a circular import.`);
+    return FREE;
+  }
+  const isChecked = nestingOf(clues) || subTypes.some(({ value }) => hasRules(value));
+  const plans = subTypes.map(
+    ({ name, value }) => [name, planner.planOf(value, isChecked ? mode : 'loose', { property, isKept })] as const,
+  );
+  const Base = fixedTypeOf(clues);
+  const base = mode === 'loose' && isModel(Base) ? planner.planOf(Base, mode) : undefined;
+  return { kind: 'union', tag: property, plans: new Map(plans), base };
+}
+
+/** The class that `@Type` names, unless that depends on the input. */
+function fixedTypeOf({ type, designType }: TypeClues): unknown {
+  if (!type || type.typeFunction?.length) return undefined;
+  return type.typeFunction ? attempt(type.typeFunction) : designType;
+}
+
+function isModel(Type: unknown): Type is new () => object {
+  return isClass(Type) && !NO_MODEL.has(Type);
+}
+
+function attempt(typeFunction: () => unknown): unknown {
+  try {
+    return typeFunction();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,30 @@
+import { freeField } from './plan/fields';
+import { layoutOf } from './plan/layout';
+import type { Plan } from './plan/plan';
+import type { Settings } from './plan/settings';
+import { interpretBind, interpretInspect } from './run/interpret';
+
+/** Gives a plan its functions. Each is made when it is first called, so that start-up pays for none of them. */
+export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, _settings: Settings): Plan {
+  const plan: Plan = {
+    ...parts,
+    bind(input, run, depth, coerce) {
+      if (plan.mode === 'loose') addUnruledFields(plan);
+      plan.bind = interpretBind(plan);
+      return plan.bind(input, run, depth, coerce);
+    },
+    inspect(object, run, depth) {
+      plan.inspect = interpretInspect(plan);
+      plan.inspect(object, run, depth);
+    },
+  };
+  return plan;
+}
+
+/** A loose plan keeps every key. Those that the class declares are bound faster as fields than as strays. */
+function addUnruledFields({ Class, fields, ignoresAll }: Plan): void {
+  for (const key of ignoresAll ? [] : layoutOf(Class).declared) {
+    const isTaken = fields.some(({ property, keys }) => property === key || keys.includes(key));
+    if (!isTaken) fields.push(freeField(fields.length, key, Class.name));
+  }
+}

@@ -1,0 +1,112 @@
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import type { Condition, Data, Field, Rule } from '../plan/plan';
+import { isThenable, itemsOf } from './kinds';
+import { complaintOf, fallbackComplaint } from './messages';
+import type { Run } from './run';
+
+const NO_COLLECTION = fallbackComplaint('isArray', 'must be an array');
+const CONDITION_THREW = fallbackComplaint('conditionalValidation', 'could not be checked against the other values');
+
+/** Puts what was found since `mark` under the field, by the name that `input` gives it. An instance has no `input`. */
+export function placeField(field: Field, input: Data | undefined, run: Run, mark: number): void {
+  run.placeProperty(mark, sentName(field, input), field.index);
+}
+
+/** The name under which the field was sent, or should have been. */
+export function sentName({ name, property, keys }: Field, input: Data | undefined): string | number {
+  if (typeof name === 'number') return name;
+  if (!input) return property;
+  return keys.find((key) => Object.hasOwn(input, key) && input[key] !== undefined) ?? name;
+}
+
+/** Whether the field's rules apply. A condition that throws is an issue. */
+export function applies(field: Field, value: unknown, holder: object, run: Run): boolean {
+  if (value === undefined ? field.optional : value === null && field.optional === 'nullish') return false;
+  for (const condition of field.conditions) if (!holds(condition, value, holder, run)) return false;
+  return true;
+}
+
+/** Runs every rule of the field. */
+export function checkRules(field: Field, value: unknown, holder: object, run: Run): void {
+  for (const rule of field.rules) {
+    if (rule.each || !rule.test?.(value)) checkRule(rule, field, value, holder, run);
+  }
+}
+
+/** Runs one rule, or leaves it for later if it is declared async. */
+export function checkRule(rule: Rule, field: Field, value: unknown, holder: object, run: Run): void {
+  if (rule.condition && !holds(rule.condition, value, holder, run)) return;
+  const items = rule.each ? itemsOf(value, field.shape.collection) : undefined;
+  if (rule.each && !items) run.complain(NO_COLLECTION);
+  const args = argumentsOf(rule, field, value, holder);
+  if (rule.isAsync) {
+    const finish = (later: Run): Promise<void> => {
+      const constraint = rule.constraint(later.call);
+      const verdicts = (items ?? [value]).map(async (item) => constraint.validate(item, args));
+      return settle(Promise.all(verdicts), rule, constraint, args, later);
+    };
+    return run.wait({ reason: reasonOf(rule, field), isStarted: false, finish });
+  }
+
+  const constraint = rule.constraint(run.call);
+  let promises: PromiseLike<unknown>[] | undefined;
+  let passes = true;
+  for (let at = 0; passes && at < (items ? items.length : 1); at++) {
+    const verdict = verdictOf(rule, constraint, items ? items[at] : value, args);
+    if (verdict !== true && isThenable(verdict)) (promises ??= []).push(verdict);
+    else passes = !!verdict;
+  }
+  if (promises) {
+    const verdicts = Promise.all(promises);
+    // Nobody waits for them if the input fails on other grounds.
+    verdicts.catch(() => {});
+    const finish = (later: Run): Promise<void> => settle(verdicts, rule, constraint, args, later);
+    run.wait({ reason: reasonOf(rule, field), isStarted: true, finish });
+  }
+  if (!passes) run.complain(complaintOf(rule, constraint, args));
+}
+
+/** Records that a rule which needs no user's code refuses the value. */
+export function refuse(rule: Rule, field: Field, value: unknown, holder: object, run: Run): void {
+  run.complain(complaintOf(rule, rule.constraint(run.call), argumentsOf(rule, field, value, holder)));
+}
+
+function argumentsOf(rule: Rule, field: Field, value: unknown, object: object): ValidationArguments {
+  return { targetName: field.owner, property: field.property, object, value, constraints: rule.params! };
+}
+
+function verdictOf(
+  rule: Rule,
+  constraint: ValidatorConstraintInterface,
+  value: unknown,
+  args: ValidationArguments,
+): unknown {
+  try {
+    return rule.test ? rule.test(value) : constraint.validate(value, args);
+  } catch {
+    return false;
+  }
+}
+
+async function settle(
+  verdicts: Promise<unknown[]>,
+  rule: Rule,
+  constraint: ValidatorConstraintInterface,
+  args: ValidationArguments,
+  run: Run,
+): Promise<void> {
+  if (!(await verdicts).every(Boolean)) run.complain(complaintOf(rule, constraint, args));
+}
+
+function holds(condition: Condition, value: unknown, holder: object, run: Run): boolean {
+  try {
+    return !!condition(holder, value);
+  } catch {
+    run.complain(CONDITION_THREW);
+    return false;
+  }
+}
+
+function reasonOf(rule: Rule, field: Field): string {
+  return `the rule ${rule.name} on ${field.owner}.${field.name}`;
+}

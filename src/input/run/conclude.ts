@@ -1,0 +1,72 @@
+import { ConfigurationError, InvalidInputError, type Issue } from '../../errors';
+import { MAX_ISSUES, type Finding, type Run } from './run';
+
+/** The error for checking something synchronously although `reason` must be waited for. */
+export function mustWait(reason: string): ConfigurationError {
+  return new ConfigurationError(
+    `Input cannot be checked synchronously: ${reason} is async. Use parseAsync or safeParseAsync.`,
+  );
+}
+
+/** Ends a run that found something: throws its issues, or gives the value once all that waits has passed. */
+export function conclude<T>(run: Run, value: T, canWait: boolean): Promise<T> {
+  const waiting = run.findings.find(({ wait }) => wait);
+  if (waiting && !canWait) throw mustWait(waiting.wait!.reason);
+  if (run.failures > 0) throw errorOf(run.findings, run);
+  return settle(run).then((findings) => {
+    if (findings.length > 0) throw errorOf(findings, run);
+    return value;
+  });
+}
+
+async function settle(run: Run): Promise<Finding[]> {
+  if (run.failures > 0) return run.findings;
+  const outcomes = run.findings.map(async ({ wait, path, order, property }) => {
+    const later = run.fork();
+    await wait!.finish(later);
+    return (await settle(later)).map((inner) => ({
+      ...inner,
+      path: [...path, ...inner.path],
+      order: [...order, ...inner.order],
+      property: inner.property ?? property,
+    }));
+  });
+  return (await Promise.all(outcomes)).flat();
+}
+
+function errorOf(findings: readonly Finding[], run: Run): InvalidInputError {
+  const complaints = findings.filter(({ complaint }) => complaint);
+  const limit = complaints.find(({ complaint }) => complaint!.isLimit);
+  const reported = limit ? [limit] : distinct(complaints.sort(compare)).slice(0, MAX_ISSUES);
+  return new InvalidInputError(reported.map((finding) => issueOf(finding, run)));
+}
+
+function compare({ order: first }: Finding, { order: second }: Finding): number {
+  for (let at = 0; at < first.length && at < second.length; at++) {
+    if (first[at] !== second[at]) return first[at]! - second[at]!;
+  }
+  return first.length - second.length;
+}
+
+/** As in class-validator, a value has one issue for each rule name, and the last message stands. */
+function distinct(sorted: readonly Finding[]): Finding[] {
+  const kept: Finding[] = [];
+  let start = 0;
+  for (const finding of sorted) {
+    const { rule, isFallback } = finding.complaint!;
+    if (kept.length > 0 && compare(kept[start]!, finding) !== 0) start = kept.length;
+    if (isFallback && kept.length > start) continue;
+    const rival = kept.findIndex(
+      ({ complaint }, at) => at >= start && (complaint!.isFallback || complaint!.rule === rule),
+    );
+    kept[rival < 0 ? kept.length : rival] = finding;
+  }
+  return kept;
+}
+
+function issueOf({ complaint, path, property = '' }: Finding, { settings, call }: Run): Issue {
+  const { rule, describe, context, params = [], each = false } = complaint!;
+  const issue = { path, rule, message: describe(property), ...(context !== undefined && { context }) };
+  const message = settings.translate?.({ ...issue, property, params, each }, call.locale);
+  return typeof message === 'string' ? { ...issue, message } : issue;
+}

@@ -1,0 +1,37 @@
+import type { Collection, Data } from '../plan/plan';
+
+/** Whether the value is an object with named properties: no array, date, map or other built-in kind. */
+export function isRecord(value: unknown): value is Data {
+  if (typeof value !== 'object' || value === null) return false;
+  return value.constructor === Object || Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** Whether the value is a record of no class, from this realm or another. */
+export function isPlain(value: unknown): value is Data {
+  if (!isRecord(value)) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Whether the value is one of the collections that class-validator knows. */
+export function isCollection(value: unknown): value is unknown[] | Set<unknown> | Map<unknown, unknown> {
+  return Array.isArray(value) || value instanceof Set || value instanceof Map;
+}
+
+/** The values in a collection, or nothing if it is none. An object is one only where it is declared as such. */
+export function itemsOf(value: unknown, declared: Collection | undefined): unknown[] | undefined {
+  if (isCollection(value)) return Array.from(value.values());
+  return declared === 'record' && isRecord(value) ? Object.values(value) : undefined;
+}
+
+/** Whether `await` would wait for the value. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Sets an own property, though the key be `__proto__` or the name of a frozen built-in. */
+export function setOwn(object: Data, key: string, value: unknown): void {
+  if (key in object)
+    Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  else object[key] = value;
+}

@@ -1,0 +1,57 @@
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { lacksOffset } from '../plan/iso-dates';
+import type { Rule } from '../plan/plan';
+import { itemsOf } from './kinds';
+import type { Complaint } from './run';
+
+const TOKEN = /\$(?:constraint(\d+)|value|property|target)/g;
+const NEEDS_OFFSET = '$property must give its time with an offset, such as Z or +02:00';
+
+/** The complaint that a rule refuses `args.value`, in class-validator's words. */
+export function complaintOf(
+  rule: Rule,
+  constraint: ValidatorConstraintInterface,
+  args: ValidationArguments,
+): Complaint {
+  const { name, params, context, each, isFallback } = rule;
+  const describe = (property: string): string => {
+    try {
+      return fillIn(templateOf(rule, constraint, args), args, property);
+    } catch {
+      // A message function may trip over the very value that it is meant to describe.
+      return `${property} is not valid`;
+    }
+  };
+  return { rule: name, params, context, each, isFallback, describe };
+}
+
+/** A complaint that gives way to any rule that refuses the same value. `text` follows the property's name. */
+export function fallbackComplaint(rule: string, text: string): Complaint {
+  return { rule, isFallback: true, describe: (property) => `${property || 'input'} ${text}` };
+}
+
+function templateOf(
+  { name, message }: Rule,
+  constraint: ValidatorConstraintInterface,
+  args: ValidationArguments,
+): string {
+  if (message) return typeof message === 'function' ? message(args) : message;
+  if (name === 'isDate' && (itemsOf(args.value, 'record') ?? [args.value]).some(lacksOffset)) return NEEDS_OFFSET;
+  return constraint.defaultMessage?.(args) ?? '';
+}
+
+/** One pass, so that text which comes in for a token is never read as a token. */
+function fillIn(template: string, { constraints, value, targetName }: ValidationArguments, property: string): string {
+  return template.replace(TOKEN, (token, position?: string) => {
+    if (token === '$property') return property;
+    if (token === '$target') return targetName;
+    if (token === '$value') return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token;
+    const index = Number(position) - 1;
+    return index >= 0 && index < constraints?.length ? textOf(constraints[index]) : token;
+  });
+}
+
+function textOf(param: unknown): string {
+  if (Array.isArray(param)) return param.join(', ');
+  return String(typeof param === 'symbol' ? param.description : param);
+}

@@ -1,0 +1,112 @@
+import type { ParseOptions } from '../options';
+import type { Settings } from '../plan/settings';
+
+/** How many issues are reported. */
+export const MAX_ISSUES = 100;
+
+/** More are recorded than reported, because repeats and fallbacks drop out. */
+const MAX_COMPLAINTS = 4 * MAX_ISSUES;
+
+/** An issue without its place. Its message is made only if it is reported. */
+export interface Complaint {
+  readonly rule: string;
+  readonly describe: (property: string) => string;
+  readonly params?: readonly unknown[];
+  readonly context?: unknown;
+  readonly each?: boolean;
+  /** It gives way to any other complaint about the same value. */
+  readonly isFallback?: boolean;
+  /** It ends the run, and is the only one reported. */
+  readonly isLimit?: boolean;
+}
+
+/** Work that goes on once all sync checks have passed. It reports to a run of its own. */
+export interface Wait {
+  /** What it waits for, to name in an error. */
+  readonly reason: string;
+  /** It has begun, because a function that is not declared async returned a promise. */
+  readonly isStarted: boolean;
+  readonly finish: (run: Run) => PromiseLike<void>;
+}
+
+/** A complaint or a wait, which learns its place from the inside out as binding returns. */
+export interface Finding {
+  readonly complaint?: Complaint;
+  readonly wait?: Wait;
+  readonly path: (string | number)[];
+  /** The positions along the path, by which issues are sorted. */
+  readonly order: number[];
+  /** The innermost property on the path. */
+  property?: string;
+}
+
+/** The options of a call that has none. */
+export const NO_OPTIONS: ParseOptions = Object.freeze({});
+
+/** The state of one call. While all is well nothing in it changes, so no path is built and it can be used again. */
+export class Run {
+  readonly findings: Finding[] = [];
+  /** The length of `findings`. Read before and after a step, it shows what that step found. */
+  count = 0;
+  /** How many complaints there were, recorded or not. */
+  failures = 0;
+  /** A limit was passed: nothing more may be read or checked. */
+  isHalted = false;
+
+  constructor(
+    readonly settings: Settings,
+    public call: ParseOptions,
+  ) {}
+
+  complain(complaint: Complaint): void {
+    if (this.failures++ < MAX_COMPLAINTS || complaint.isLimit) this.add({ complaint, path: [], order: [] });
+  }
+
+  wait(wait: Wait): void {
+    if (this.failures === 0 || wait.isStarted) this.add({ wait, path: [], order: [] });
+  }
+
+  /** Puts all that was found since `mark` under an item of a collection. */
+  placeItem(mark: number, key: string | number, position: number): void {
+    for (let at = mark; at < this.count; at++) {
+      this.findings[at]!.path.unshift(key);
+      this.findings[at]!.order.unshift(position);
+    }
+  }
+
+  /** Puts all that was found since `mark` under a property. */
+  placeProperty(mark: number, key: string | number, position: number): void {
+    this.placeItem(mark, key, position);
+    for (let at = mark; at < this.count; at++) this.findings[at]!.property ??= String(key);
+  }
+
+  /** A run whose findings count only if they are adopted. */
+  fork(): Run {
+    return new Run(this.settings, this.call);
+  }
+
+  adopt(fork: Run): void {
+    const room = this.failures < MAX_COMPLAINTS || fork.isHalted;
+    if (room) for (const finding of fork.findings) this.add(finding);
+    this.failures += fork.failures;
+    this.isHalted ||= fork.isHalted;
+  }
+
+  /** Whether a container at this depth and of this size may be read. If not, the run halts. */
+  admits(depth: number, size: number): boolean {
+    const { maxDepth, maxItems } = this.settings;
+    if (this.isHalted) return false;
+    if (depth > maxDepth) this.halt('maxDepth', maxDepth, `is nested more than ${maxDepth} levels deep`);
+    else if (size > maxItems) this.halt('maxItems', maxItems, `must contain no more than ${maxItems} items`);
+    return !this.isHalted;
+  }
+
+  private halt(rule: string, limit: number, text: string): void {
+    this.complain({ rule, params: [limit], isLimit: true, describe: (property) => `${property || 'input'} ${text}` });
+    this.isHalted = true;
+  }
+
+  private add(finding: Finding): void {
+    this.count = this.findings.push(finding);
+  }
+}

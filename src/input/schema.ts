@@ -1,0 +1,106 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { ConfigurationError, InvalidInputError, type Outcome } from '../errors';
+import { entryOf } from './entry';
+import type { Class, Input } from './input-type';
+import { isClass } from './metadata/lineage';
+import type { ParseOptions, SchemaOptions } from './options';
+import type { Mode, Plan } from './plan/plan';
+import { Planner } from './plan/planner';
+import { DEEPEST } from './plan/settings';
+import { mustWait } from './run/conclude';
+
+export { hasRules } from './validators';
+
+/** Turns input into a valid `T`. It is a Standard Schema, and its functions work without their object. */
+export interface Schema<T> extends StandardSchemaV1<Input<T>, T> {
+  /** Whether some rule or validator is declared async. `parse` and `safeParse` then throw a `ConfigurationError`. */
+  readonly isAsync: boolean;
+  /** Gives a valid instance, or throws an `InvalidInputError`. An instance is checked and given back itself. */
+  parse(input: unknown, options?: ParseOptions): T;
+  /** Like `parse`, with an `InvalidInputError` as a value. A fault still throws. */
+  safeParse(input: unknown, options?: ParseOptions): Outcome<T, InvalidInputError>;
+  /** Like `parse`, and waits for async rules and validators. */
+  parseAsync(input: unknown, options?: ParseOptions): Promise<T>;
+  /** Like `safeParse`, and waits for async rules and validators. */
+  safeParseAsync(input: unknown, options?: ParseOptions): Promise<Outcome<T, InvalidInputError>>;
+}
+
+/**
+ * Reads the class-validator and class-transformer decorators of a class and of the classes in it. Call it once and
+ * keep the schema. It throws one `ConfigurationError` with all that cannot be honoured.
+ */
+export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptions = {}): Schema<T> {
+  const planner = new Planner(options);
+  const plan = rootPlan(Class, 'check', planner);
+  const { settings, asyncReason } = planner;
+  const check = entryOf<T>(plan, settings, true);
+  const parse = asyncReason ? refusing(asyncReason) : (entryOf(plan, settings, false) as Schema<T>['parse']);
+  return {
+    isAsync: asyncReason !== undefined,
+    parse,
+    safeParse(input, call) {
+      try {
+        return { ok: true, value: parse(input, call) };
+      } catch (error) {
+        return { ok: false, error: invalidInput(error) };
+      }
+    },
+    parseAsync: async (input, call) => check(input, call),
+    async safeParseAsync(input, call) {
+      try {
+        return { ok: true, value: await check(input, call) };
+      } catch (error) {
+        return { ok: false, error: invalidInput(error) };
+      }
+    },
+    '~standard': { version: 1, vendor: 'cqs-pipeline', validate: standardValidate(check) },
+  };
+}
+
+/**
+ * A schema's check with nothing around it. It returns at once unless something must be waited for, and throws or
+ * rejects with an `InvalidInputError`.
+ */
+export function checkerOf<T extends object>(
+  Class: Class<T>,
+  options: SchemaOptions = {},
+): (input: unknown, call: ParseOptions) => T | Promise<T> {
+  const planner = new Planner(options);
+  return entryOf(rootPlan(Class, 'check', planner), planner.settings, true);
+}
+
+/** Makes instances without running rules. Unknown keys are kept, and an instance is given back as it is. */
+export function binderOf<T extends object>(Class: Class<T>): (input: unknown, call: ParseOptions) => T {
+  const planner = new Planner({ maxDepth: DEEPEST, maxItems: Infinity }, { freeValues: 'trust' });
+  return entryOf(rootPlan(Class, 'loose', planner), planner.settings, false) as (input: unknown) => T;
+}
+
+function rootPlan(Class: Class, mode: Mode, planner: Planner): Plan {
+  if (!isClass(Class)) throw new ConfigurationError('A schema needs a class. Look for a circular import.');
+  return planner.complete(() => planner.planOf(Class, mode));
+}
+
+function refusing(asyncReason: string): () => never {
+  return () => {
+    throw mustWait(asyncReason);
+  };
+}
+
+function invalidInput(error: unknown): InvalidInputError {
+  if (error instanceof InvalidInputError) return error;
+  throw error;
+}
+
+function standardValidate<T>(
+  check: (input: unknown, call?: ParseOptions) => T | Promise<T>,
+): StandardSchemaV1.Props<unknown, T>['validate'] {
+  const failure = (error: unknown): StandardSchemaV1.FailureResult => ({ issues: invalidInput(error).issues });
+  return (input, options) => {
+    try {
+      const result = check(input, options?.libraryOptions);
+      return result instanceof Promise ? result.then((value) => ({ value }), failure) : { value: result };
+    } catch (error) {
+      return failure(error);
+    }
+  };
+}
