@@ -1,0 +1,62 @@
+import { ConfigurationError } from '../errors';
+import { STAGES, type HandlerDecorator, type Next, type Stage } from './decorator';
+import { labelOf, type Wiring } from './operation';
+import type { Slot } from './order';
+
+/** What became of one layer in one chain. */
+export interface Link {
+  readonly stage: Stage;
+  readonly decorator: string;
+  readonly active: boolean;
+  readonly notes: readonly string[];
+}
+
+export interface ChainPlan {
+  readonly operation: Wiring;
+  /** Outermost first. */
+  readonly slots: readonly Slot[];
+  readonly exclusions: ReadonlyMap<HandlerDecorator, string>;
+  /** Where `operation.explain` writes. */
+  readonly notes: string[];
+  readonly problems: string[];
+  /** Lets the bus add steps of its own: around a layer, and around a whole stage. */
+  aroundLayer(chain: Next, stage: Stage): Next;
+  aroundStage(chain: Next, stage: Stage): Next;
+}
+
+/** Folds the layers around the handler, from the inside out. */
+export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: Link[] } {
+  let chain = handler;
+  const links: Link[] = [];
+  for (const stage of STAGES.toReversed()) {
+    for (const slot of plan.slots.filter((candidate) => candidate.stage === stage).reverse()) {
+      const exclusion = plan.exclusions.get(slot.decorator);
+      const wrapped = exclusion ? chain : wrap(slot, chain, plan);
+      const active = wrapped !== chain;
+      links.unshift({
+        stage,
+        decorator: slot.decorator.name,
+        active,
+        notes: exclusion ? [exclusion] : plan.notes.splice(0),
+      });
+      if (active) chain = plan.aroundLayer(wrapped, stage);
+    }
+    chain = plan.aroundStage(chain, stage);
+  }
+  return { chain, links };
+}
+
+function wrap({ decorator, layer }: Slot, next: Next, { operation, problems }: ChainPlan): Next {
+  try {
+    const wrapped = layer.wrap(next, operation);
+    if (typeof wrapped === 'function') return wrapped;
+    problems.push(
+      `The decorator ${decorator.name} gave no function from wrap. Return (message, context) => …, or next to stay out.`,
+    );
+  } catch (error) {
+    if (error instanceof ConfigurationError) problems.push(...error.problems);
+    else
+      problems.push(`The decorator ${decorator.name} threw while it wrapped ${labelOf(operation)}: ${String(error)}`);
+  }
+  return next;
+}

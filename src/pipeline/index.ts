@@ -1,0 +1,12 @@
+export type { Clock } from './clock';
+export { ContextKey, type Context, type ContextChanges } from './context';
+export type { ContextProvider, HandlerDecorator, Layer, Next, Stage } from './decorator';
+export { Decorates, Inner, type DecoratesOptions, type DecoratorClass } from './decorator-class';
+export { defineMark, type Mark, type MarkDecorator, type PlacedMark } from './marks';
+export { Command, DomainEvent, Named, Query } from './messages';
+export type { CommandOrQuery, Handler, Message, ResultOf } from './messages';
+export { only } from './only';
+export type { Operation, Wiring } from './operation';
+export { Sender, type Principal, type SendArguments, type SendOptions } from './sender';
+export { Skip } from './skip';
+export type { Transaction } from './transaction';

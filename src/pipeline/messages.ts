@@ -1,0 +1,70 @@
+import { ConfigurationError } from '../errors';
+import type { Class } from '../input';
+import type { Context } from './context';
+import { requireLegacyDecorators } from './legacy-decorators';
+
+declare const kind: unique symbol;
+declare const result: unique symbol;
+
+/** A request to change something. It has exactly one handler, which gives `R`. */
+export abstract class Command<R = void> {
+  declare readonly [kind]: 'command';
+  declare readonly [result]: R;
+}
+
+/** A request to read something. It has exactly one handler, which gives `R` and cannot send a command. */
+export abstract class Query<R> {
+  declare readonly [kind]: 'query';
+  declare readonly [result]: R;
+}
+
+/** Something that has happened. It has any number of handlers, and no result. */
+export abstract class DomainEvent {
+  declare readonly [kind]: 'event';
+}
+
+/** A message that can be sent, and so has a result. */
+export type CommandOrQuery = Command<unknown> | Query<unknown>;
+
+/** Anything that a handler can handle. */
+export type Message = CommandOrQuery | DomainEvent;
+
+/** What the handler of `M` gives. */
+export type ResultOf<M> = M extends Command<infer R> ? R : M extends Query<infer R> ? R : void;
+
+/** Handles one kind of message. Without `M` it is the contract of a decorator class, which handles all. */
+export interface Handler<M extends Message = Message> {
+  handle(message: Readonly<M>, context: Context): ResultOf<M> | PromiseLike<ResultOf<M>>;
+}
+
+export function kindOf(Class: unknown): 'command' | 'query' | 'event' | undefined {
+  const prototype: unknown = typeof Class === 'function' ? Class.prototype : undefined;
+  if (prototype instanceof Command) return 'command';
+  if (prototype instanceof Query) return 'query';
+  return prototype instanceof DomainEvent ? 'event' : undefined;
+}
+
+const stableNames = new WeakMap<object, string>();
+
+/**
+ * Gives a message the name that it has on wires and in storage, so that renaming or minifying the class breaks nothing.
+ * Subclasses do not inherit it.
+ */
+export function Named(name: string): (target: Class<Message>) => void {
+  return (target, ...rest: unknown[]) => {
+    requireLegacyDecorators('Named', rest[0]);
+    if (!kindOf(target)) {
+      throw new ConfigurationError(
+        `@Named stands on ${target.name}, which is no message. Move it to the message class.`,
+      );
+    }
+    if (typeof name !== 'string' || name.trim() === '') {
+      throw new ConfigurationError(`@Named on ${target.name} has no name. Write one, as in @Named('catalog.save').`);
+    }
+    stableNames.set(target, name);
+  };
+}
+
+export function stableNameOf(Class: object): string | undefined {
+  return stableNames.get(Class);
+}

@@ -1,0 +1,67 @@
+import { ConfigurationError, type Outcome } from '../errors';
+import type { Class, Input } from '../input';
+import type { CommandOrQuery, DomainEvent, ResultOf } from './messages';
+
+/** Who is calling. Add your own fields with `declare module 'cqs-pipeline' { interface Principal { … } }`. */
+export interface Principal {
+  readonly id: string;
+  readonly tenant?: string;
+  readonly permissions?: readonly string[];
+}
+
+/** What goes with one call. None of it can switch a decorator off. */
+export interface SendOptions {
+  readonly principal?: Principal;
+  /** Once it has aborted, no handler starts and the call rejects with its reason. */
+  readonly signal?: AbortSignal;
+  /** Default: a random UUID, made when it is first read. */
+  readonly correlationId?: string;
+  /** The language of the messages in issues. */
+  readonly locale?: string;
+  /** Names one execution of an `@Idempotent()` command, so that a repeat gets the first result. */
+  readonly idempotencyKey?: string;
+  /** Converts text to the declared types, for query strings and forms: in all keys, or in those listed. */
+  readonly coerce?: boolean | readonly string[];
+}
+
+/** The input, which may be left out when nothing in it is required, and the options. */
+export type SendArguments<M> =
+  Record<never, never> extends Input<M>
+    ? [input?: Input<M>, options?: SendOptions]
+    : [input: Input<M>, options?: SendOptions];
+
+/**
+ * Sends messages: the bus and the context are both one. Injected, it is bound to the attempt, as the context is.
+ * No call throws synchronously.
+ */
+export class Sender {
+  /** The class is a token. It is not abstract because `@inject(Sender)` would then not compile. */
+  constructor() {
+    throw new ConfigurationError(
+      'Only a bus can supply a Sender. Send to the handler, in place of resolving it yourself.',
+    );
+  }
+
+  /** Gives the handler's result, or rejects. */
+  declare readonly send: {
+    <M extends CommandOrQuery>(Message: Class<M>, ...rest: SendArguments<NoInfer<M>>): Promise<ResultOf<M>>;
+    <M extends CommandOrQuery>(message: M, options?: SendOptions): Promise<ResultOf<M>>;
+  };
+
+  /** Takes untyped input, and gives any `PipelineError` as a value. Anything else, such as an abort, rejects. */
+  declare readonly trySend: {
+    <M extends CommandOrQuery>(
+      Message: Class<M>,
+      input?: unknown,
+      options?: SendOptions,
+    ): Promise<Outcome<ResultOf<M>>>;
+    <M extends CommandOrQuery>(message: M, options?: SendOptions): Promise<Outcome<ResultOf<M>>>;
+    (MessageOrName: Class<CommandOrQuery> | string, input?: unknown, options?: SendOptions): Promise<Outcome<unknown>>;
+  };
+
+  /**
+   * Runs the event's handlers, one after another; their failures go to `onError`, not to the publisher.
+   * Inside a handler it only queues the event, until the outermost command has succeeded.
+   */
+  declare readonly publish: (event: DomainEvent, options?: SendOptions) => Promise<void>;
+}
