@@ -1,0 +1,72 @@
+import type { InjectionToken } from 'tsyringe';
+import { ConfigurationError } from '../errors';
+import type { Class, Input } from '../input';
+import { Context } from '../pipeline/context';
+import type { HandlerDecorator } from '../pipeline/decorator';
+import type { DecoratorClass } from '../pipeline/decorator-class';
+import { Dispatch } from '../pipeline/dispatch';
+import { kindOf, type Message, type ResultOf } from '../pipeline/messages';
+import type { SendOptions } from '../pipeline/sender';
+import { assemble } from './assemble';
+import { operationOf } from './handler-list';
+import { messagesHandledBy } from './handles';
+import { emptyContainer, registerValue, type Token } from './injection/tsyringe-internals';
+
+/** Ready-made dependencies, each with the token that it stands for. */
+export type Provided = readonly (readonly [token: InjectionToken<unknown>, value: unknown])[];
+
+/** What `decorate` cannot read from the handler. */
+export interface DecorateOptions<M extends Message> {
+  /** Needed only if the handler's class has no `@Handles`. */
+  readonly message?: Class<M>;
+  /** What rules, policies and decorator classes inject. */
+  readonly provide?: Provided;
+}
+
+/** A handler inside its decorators. It is a `Handler` itself, so it can be wrapped again. */
+export interface DecoratedHandler<M extends Message> {
+  handle(input: Input<M> | Readonly<M>, contextOrOptions?: Context | SendOptions): Promise<ResultOf<M>>;
+}
+
+/** Wraps one handler instance by hand, in the order and with the verification of `createBus`. It needs no container. */
+export function decorate<M extends Message>(
+  handler: { handle(message: M, context: Context): unknown },
+  decorators: readonly (HandlerDecorator | DecoratorClass)[],
+  { message, provide = [] }: DecorateOptions<M> = {},
+): DecoratedHandler<M> {
+  if (typeof handler?.handle !== 'function') {
+    throw new ConfigurationError('decorate takes an object with a handle method. Give it an instance, not the class.');
+  }
+  const Handler = handler.constructor as Class;
+  const handled = message ? [message] : messagesHandledBy(Handler);
+  if (handled.length !== 1 || !kindOf(handled[0])) {
+    throw new ConfigurationError(
+      `decorate cannot tell which message ${Handler.name} handles. Pass { message: YourMessage }.`,
+    );
+  }
+
+  const container = emptyContainer();
+  for (const [token, value] of [...provide, [Handler as Token, handler] as const])
+    registerValue(container, token, value);
+  const operation = operationOf(handled[0]!, Handler);
+  const { dispatcher, routes } = assemble({
+    operations: [operation],
+    decorators,
+    container,
+    removed: [],
+    problems: [],
+  });
+  const route = routes[0]!;
+
+  return {
+    async handle(input, given) {
+      if (!(given instanceof Context)) return (await dispatcher.run(route, undefined, input, given)) as ResultOf<M>;
+      const { idempotencyKey, coerce, attempt, dispatch } = given;
+      const context = given.nest(new Dispatch(dispatch.host, operation, dispatch, undefined, false), {
+        idempotencyKey,
+        coerce,
+      });
+      return (await route.chain(input, context.with({ attempt }))) as ResultOf<M>;
+    },
+  };
+}

@@ -1,0 +1,190 @@
+import { ConfigurationError, PipelineError, UnknownOperationError, type Outcome } from '../errors';
+import type { Class } from '../input';
+import { Context } from '../pipeline/context';
+import type { HandlerDecorator, Next } from '../pipeline/decorator';
+import { Dispatch, type Host } from '../pipeline/dispatch';
+import { lineageOf } from '../pipeline/marks';
+import { DomainEvent, kindOf } from '../pipeline/messages';
+import type { SendOptions } from '../pipeline/sender';
+import { warn } from '../pipeline/warn';
+import { runNested } from './nesting';
+import { Outbox, outboxKey, type Publication } from './outbox';
+import type { Route } from './route';
+
+/** Lets a harness see what no decorator can. */
+export interface Observer {
+  sent(from: Context, target: unknown, input: unknown): void;
+  delivered(event: object): void;
+}
+
+const isClassOrName = (target: unknown): boolean => typeof target === 'function' || typeof target === 'string';
+
+/** Finds the route of a message and runs it, from the app or from inside another call. */
+export class Dispatcher implements Host {
+  // Names have a map of their own: data that poses as an instance must not find a route through its `constructor` key.
+  private readonly byName = new Map<string, Route>();
+  private readonly byClass = new Map<unknown, Route>();
+  private readonly listeners = new Map<unknown, Route[]>();
+
+  constructor(
+    private readonly decorators: readonly HandlerDecorator[],
+    private readonly holdsEvents: boolean,
+    private readonly observer?: Observer,
+  ) {}
+
+  add(route: Route): void {
+    const { kind, messageClass, stableName } = route.operation;
+    const entry = this.holdsEvents ? { ...route, chain: this.withEventDelivery(route) } : route;
+    if (kind === 'event') {
+      this.listeners.set(messageClass, [...(this.listeners.get(messageClass) ?? []), entry]);
+      return;
+    }
+    this.byClass.set(messageClass, entry);
+    if (stableName !== undefined) this.byName.set(stableName, entry);
+  }
+
+  send(
+    from: Context | undefined,
+    target: unknown,
+    input: unknown,
+    options: SendOptions | undefined,
+    checkOnly = false,
+  ): Promise<unknown> {
+    try {
+      if (!isClassOrName(target)) {
+        options = input as SendOptions | undefined;
+        input = target;
+      }
+      if (from !== undefined) this.observer?.sent(from, target, input);
+      return Promise.resolve(this.run(this.routeOf(target), from, input, options, checkOnly));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  trySend(
+    from: Context | undefined,
+    target: unknown,
+    input: unknown,
+    options: SendOptions | undefined,
+    checkOnly = false,
+  ): Promise<Outcome<unknown>> {
+    return this.send(from, target, input, options, checkOnly).then(succeeded, (error: unknown) => {
+      const { signal } = ((isClassOrName(target) ? options : input) ?? {}) as SendOptions;
+      const isAbort = error === signal?.reason || error === from?.givenSignal?.reason;
+      if (isAbort || !(error instanceof PipelineError)) throw error;
+      return { ok: false, error };
+    });
+  }
+
+  async publish(from: Context | undefined, event: unknown, options: SendOptions | undefined): Promise<void> {
+    if (!(event instanceof DomainEvent)) {
+      throw new ConfigurationError(
+        'publish takes an instance of a DomainEvent: publish(new Saved()). Use send for a command or query.',
+      );
+    }
+    options?.signal?.throwIfAborted();
+    const outbox = from?.get(outboxKey);
+    if (outbox) await outbox.add([{ event, from: from!, options }]);
+    else await this.deliver(event, () => from, options);
+  }
+
+  report(error: unknown, context: Context): void {
+    const hearing = this.decorators.filter((decorator) => decorator.onReport);
+    if (hearing.length === 0) warn(`${context.operation.name} had a failure that no caller hears of.`, error);
+    for (const decorator of hearing) {
+      try {
+        decorator.onReport!(error, context);
+      } catch (failure) {
+        warn(
+          `The decorator ${decorator.name} failed while it heard of a failure.`,
+          new AggregateError([failure, error]),
+        );
+      }
+    }
+  }
+
+  /** Stays synchronous if the chain does. */
+  run(
+    { operation, chain }: Route,
+    from: Context | undefined,
+    message: unknown,
+    options: SendOptions | undefined,
+    checkOnly = false,
+  ): unknown {
+    if (from !== undefined) return runNested(from, operation, chain, message, options);
+    const context = new Context(new Dispatch(this, operation, undefined, options?.correlationId, checkOnly), options);
+    if (context.aborted) throw context.signal.reason;
+    return chain(message, context);
+  }
+
+  routeOf(target: unknown): Route {
+    if (typeof target === 'string') return this.byName.get(target) ?? unknownOperation(target);
+    const Message = typeof target === 'function' ? target : (target as object | undefined)?.constructor;
+    return this.byClass.get(Message) ?? unknownOperation(Message);
+  }
+
+  /** Handlers of the event's own class come first, then those of its bases. */
+  listenersOf(Event: object): Route[] {
+    return lineageOf(Event).flatMap((Class) => this.listeners.get(Class) ?? []);
+  }
+
+  private withEventDelivery({ operation, chain }: Route): Next {
+    return (message, context) => {
+      const outer = context.get(outboxKey);
+      const outbox = outer?.withinCommand
+        ? new Outbox(outer.add, true)
+        : new Outbox((all) => this.deliverHeld(all, context.givenSignal), operation.kind === 'command');
+      return outbox.guard(chain, message, context);
+    };
+  }
+
+  private async deliverHeld(publications: readonly Publication[], signal: AbortSignal | undefined): Promise<void> {
+    for (const { event, from, options } of publications) {
+      // The work has taken effect, so a caller who has left by now must not cost the listeners their event.
+      const publisher = (): Context =>
+        from.detach(signal?.aborted ? undefined : signal).withValue(outboxKey, undefined);
+      await this.deliver(event, publisher, options);
+    }
+  }
+
+  private async deliver(
+    event: object,
+    publisher: () => Context | undefined,
+    options: SendOptions | undefined,
+  ): Promise<void> {
+    this.observer?.delivered(event);
+    for (const route of this.listenersOf(event.constructor)) {
+      const from = publisher();
+      let context = from;
+      const chain: Next = (message, started) => route.chain(message, (context = started));
+      try {
+        await this.run({ ...route, chain }, from, event, options);
+      } catch (error) {
+        const isAbort =
+          error !== undefined && (error === options?.signal?.reason || error === from?.givenSignal?.reason);
+        if (!isAbort) this.report(error, context!);
+        else if (!from) throw error;
+      }
+    }
+  }
+}
+
+function succeeded(value: unknown): Outcome<unknown> {
+  return { ok: true, value };
+}
+
+function unknownOperation(target: unknown): never {
+  if (typeof target === 'string') {
+    throw new UnknownOperationError(`No command or query is named ${JSON.stringify(target.slice(0, 100))}.`);
+  }
+  const kind = kindOf(target);
+  if (!kind)
+    throw new UnknownOperationError('That is no command or query. Send its class and the input, or an instance.');
+  const { name } = target as Class;
+  throw new UnknownOperationError(
+    kind === 'event'
+      ? `${name} is an event. Use publish, not send.`
+      : `${name} has no handler. List one in createBus({ handlers }).`,
+  );
+}

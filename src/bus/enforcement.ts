@@ -1,0 +1,61 @@
+import type { Class } from '../input';
+import { hasRules } from '../input/schema';
+import type { HandlerDecorator } from '../pipeline/decorator';
+import { collectMarks, markedMethodsOf, type PlacedMark } from '../pipeline/marks';
+import { labelOf, type Operation } from '../pipeline/operation';
+import { Skip } from '../pipeline/skip';
+import { messagesHandledBy } from './handles';
+
+/** Marks and property rules that promise something which no decorator of the list delivers. */
+export function unenforcedIn(operation: Operation, decorators: readonly HandlerDecorator[]): string[] {
+  const problems = operation
+    .marks()
+    .filter(({ mark }) => mark.needsDecorator && !decorators.some(({ enforces }) => enforces?.includes(mark)))
+    .map(
+      ({ mark: { markName, enforcedBy }, place }) =>
+        `@${markName} on ${place} is enforced by no registered decorator. ` +
+        `Add ${enforcedBy ?? `one with "enforces: [${markName}]"`} to "decorators", or remove the mark.`,
+    );
+
+  const names = decorators.map(({ name }) => name);
+  for (const { value, place } of operation.marks(Skip)) {
+    for (const name of value.filter((skipped) => !names.includes(skipped))) {
+      problems.push(
+        `@Skip('${name}') on ${place} names no registered decorator. The names are: ${names.join(', ') || 'none'}.`,
+      );
+    }
+  }
+
+  const { messageClass } = operation;
+  if (messageClass && !decorators.some(({ binds }) => binds) && hasRules(messageClass)) {
+    problems.push(`${labelOf(operation)} has property rules that nothing checks. Add validation() to "decorators".`);
+  }
+  return problems;
+}
+
+/** Marks on methods of a handler or a message that no chain goes around. */
+export function strayMarksIn({ messageClass, handlerClass }: Operation): string[] {
+  if (!messageClass) return [];
+  return [...methodMarksOf(handlerClass, 'handle'), ...methodMarksOf(messageClass)].map(
+    ({ mark, place }) =>
+      `@${mark.markName} on ${place} does nothing, as no chain goes around that method. Move it to the class.`,
+  );
+}
+
+/** Marks on a class that is injected bare, where `@Authorize` would run open. */
+export function bareMarksOn(Class: Class): string[] {
+  if (messagesHandledBy(Class).length > 0) return [];
+  return [...collectMarks([{ Class, level: 'class' }]), ...methodMarksOf(Class)]
+    .filter(({ mark }) => mark.needsDecorator)
+    .map(
+      ({ mark, place }) =>
+        `@${mark.markName} on ${place} does nothing, as ${Class.name} is injected without decorators. List it in "services".`,
+    );
+}
+
+function methodMarksOf(Class: Class, except?: string): PlacedMark[] {
+  const methods = markedMethodsOf(Class).filter((method) => method !== except);
+  return collectMarks(methods.map((method) => ({ Class, method, level: 'method' }))).filter(
+    ({ mark }) => mark.needsDecorator,
+  );
+}

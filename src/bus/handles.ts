@@ -1,0 +1,28 @@
+import { injectable } from 'tsyringe';
+import type { Class } from '../input';
+import type { Context } from '../pipeline/context';
+import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
+import type { Message, ResultOf } from '../pipeline/messages';
+
+/** A class whose `handle` fits `M`. As a property, unlike in `Handler`, its parameter is compared strictly. */
+export type HandlerClass<M extends Message = never> = Class<{
+  handle: (message: M, context: Context) => [M] extends [never] ? unknown : ResultOf<M> | PromiseLike<ResultOf<M>>;
+}>;
+
+const handledMessages = new WeakMap<object, Class<Message>[]>();
+
+/**
+ * Marks the handler of a message and makes it injectable. It registers nothing: list the class in `createBus`.
+ * Repeat it for a class that handles several messages.
+ */
+export function Handles<M extends Message>(Message: Class<M>): (target: HandlerClass<M>) => void {
+  return (target, ...rest: unknown[]) => {
+    requireLegacyDecorators('Handles', rest[0]);
+    injectable()(target as new () => never);
+    handledMessages.set(target, [Message, ...messagesHandledBy(target)]);
+  };
+}
+
+export function messagesHandledBy(Class: object): readonly Class<Message>[] {
+  return handledMessages.get(Class) ?? [];
+}

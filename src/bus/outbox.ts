@@ -1,0 +1,57 @@
+import { ContextKey, type Context } from '../pipeline/context';
+import type { Next } from '../pipeline/decorator';
+import { andThen, settle } from '../pipeline/maybe-async';
+import type { SendOptions } from '../pipeline/sender';
+
+export interface Publication {
+  readonly event: object;
+  readonly from: Context;
+  readonly options: SendOptions | undefined;
+}
+
+type PassOn = (publications: Publication[]) => Promise<void> | undefined;
+
+/** Holds the events of some work until it is known whether the work succeeded. */
+export class Outbox {
+  private state: 'open' | 'kept' | 'dropped' = 'open';
+  private held: Publication[] = [];
+
+  constructor(
+    private readonly passOn: PassOn,
+    /** True if a command encloses the work, so that nested work waits for that command too. */
+    readonly withinCommand: boolean,
+  ) {}
+
+  /** Work that was not awaited may publish late: its events share the fate of the others. */
+  readonly add: PassOn = (publications) => {
+    if (this.state === 'kept') return this.passOn(publications);
+    if (this.state === 'open') for (const publication of publications) this.held.push(publication);
+    return undefined;
+  };
+
+  /** Runs the chain with this outbox, and passes its events on if it succeeds. */
+  guard(chain: Next, message: unknown, context: Context): unknown {
+    return settle(
+      () => chain(message, context.withValue(outboxKey, this)),
+      (result) => {
+        this.state = 'kept';
+        return this.held.length === 0 ? result : andThen(this.passOn(this.held.splice(0)), () => result);
+      },
+      (error) => {
+        this.state = 'dropped';
+        this.held = [];
+        throw error;
+      },
+    );
+  }
+}
+
+export const outboxKey = new ContextKey<Outbox | undefined>('outbox');
+
+/** Drops the events of each failed call of the chain, although a layer further out may recover. */
+export function withOutbox(chain: Next): Next {
+  return function holdingEvents(message, context) {
+    const outer = context.get(outboxKey);
+    return outer ? new Outbox(outer.add, outer.withinCommand).guard(chain, message, context) : chain(message, context);
+  };
+}
