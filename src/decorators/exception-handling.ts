@@ -1,0 +1,74 @@
+import { PipelineError, UnexpectedError, isRefusal } from '../errors';
+import type { Context, HandlerDecorator } from '../pipeline';
+import { isThenable, settle } from '../pipeline/maybe-async';
+import { aFunction, optionProblems } from '../pipeline/option-checks';
+import { warn } from '../pipeline/warn';
+
+/** Options of `exceptionHandling()`. */
+export interface ExceptionHandlingOptions {
+  /** Turns a foreign error into a typed one, or gives undefined. It runs outside `retry()`, which has `retryOn`. */
+  readonly map?: (error: unknown, context: Context) => PipelineError | undefined;
+  /**
+   * Hears once of each error that is no refusal and no abort, and of each failure that no caller hears of.
+   * It is not awaited, and its own failure becomes a process warning.
+   */
+  readonly onError?: (error: PipelineError, context: Context) => unknown;
+}
+
+/** Lets only a `PipelineError` or an abort's reason out. All else becomes an `UnexpectedError`, which leaks nothing. */
+export function exceptionHandling(options: ExceptionHandlingOptions = {}): HandlerDecorator {
+  const { map, onError } = options ?? {};
+  /** A fault passes through every enclosing call. A shared error object is news again under another correlation id. */
+  const heardUnder = new WeakMap<PipelineError, string>();
+
+  function typed(error: unknown, context: Context): PipelineError {
+    if (error instanceof PipelineError) return error;
+    try {
+      const mapped = map?.(error, context);
+      if (mapped instanceof PipelineError) return mapped;
+    } catch (failure) {
+      warn('The "map" of exceptionHandling() failed.', failure);
+    }
+    return new UnexpectedError(undefined, { cause: error, correlationId: context.correlationId });
+  }
+
+  function hear(error: PipelineError, context: Context): void {
+    if (!onError || heardUnder.get(error) === context.correlationId) return;
+    heardUnder.set(error, context.correlationId);
+    settle(
+      () => onError(error, context),
+      () => {},
+      (failure) => warn('The "onError" of exceptionHandling() failed.', new AggregateError([failure, error])),
+    );
+  }
+
+  function rethrow(error: unknown, context: Context): never {
+    if (isAbort(error, context)) throw context.signal.reason;
+    const outgoing = typed(error, context);
+    if (!isRefusal(outgoing)) hear(outgoing, context);
+    throw outgoing;
+  }
+
+  return {
+    name: 'exceptionHandling',
+    stage: 'errors',
+    verify: () => optionProblems('exceptionHandling()', options, { map: aFunction, onError: aFunction }),
+    onReport: onError && ((error, context) => hear(typed(error, context), context)),
+    wrap: (next) =>
+      function exceptionHandling(message, context) {
+        try {
+          const result = next(message, context);
+          return isThenable(result) ? Promise.resolve(result).catch((error) => rethrow(error, context)) : result;
+        } catch (error) {
+          return rethrow(error, context);
+        }
+      },
+  };
+}
+
+/** Node's own APIs reject with an `AbortError` of their own, not with the signal's reason. */
+function isAbort(error: unknown, context: Context): boolean {
+  if (!context.aborted) return false;
+  const { name, cause } = (error ?? {}) as Partial<Error>;
+  return error === context.signal.reason || cause === context.signal.reason || name === 'AbortError';
+}

@@ -1,0 +1,4 @@
+export { chaiOutcomes, type ChaiLike } from './chai-outcomes';
+export { createHarness, type HandlerCall, type Harness, type HarnessOptions, type NestedSend } from './harness';
+export { testContext } from './test-context';
+export type { VirtualClock } from './virtual-clock';
