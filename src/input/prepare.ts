@@ -1,3 +1,4 @@
+import { generateBind, generateInspect } from './generate/objects';
 import { freeField } from './plan/fields';
 import { layoutOf } from './plan/layout';
 import type { Plan } from './plan/plan';
@@ -5,20 +6,25 @@ import type { Settings } from './plan/settings';
 import { interpretBind, interpretInspect } from './run/interpret';
 
 /** Gives a plan its functions. Each is made when it is first called, so that start-up pays for none of them. */
-export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, _settings: Settings): Plan {
+export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, settings: Settings): Plan {
   const plan: Plan = {
     ...parts,
     bind(input, run, depth, coerce) {
       if (plan.mode === 'loose') addUnruledFields(plan);
-      plan.bind = interpretBind(plan);
+      plan.bind = isGenerated(plan, settings) ? generateBind(plan, settings) : interpretBind(plan);
       return plan.bind(input, run, depth, coerce);
     },
     inspect(object, run, depth) {
-      plan.inspect = interpretInspect(plan);
+      plan.inspect = isGenerated(plan, settings) ? generateInspect(plan, settings) : interpretInspect(plan);
       plan.inspect(object, run, depth);
     },
   };
   return plan;
+}
+
+/** Generated code knows data properties only, so a class with rules on accessors or methods runs without it. */
+function isGenerated({ Class, fields }: Plan, { generatesCode }: Settings): boolean {
+  return generatesCode && !fields.some(({ property }) => property in Class.prototype);
 }
 
 /** A loose plan keeps every key. Those that the class declares are bound faster as fields than as strays. */

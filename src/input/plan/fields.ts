@@ -6,7 +6,7 @@ import { conversionRule, designTypeRule, isChecked, nestingRules } from './impli
 import type { Field, Mode, Rule, Shape, Transformation } from './plan';
 import type { Planner } from './planner';
 import { declaredRule, overridden } from './rules';
-import { collectionOf, contentOf, FREE, nestingOf, type TypeClues } from './shapes';
+import { arrayClassOf, collectionOf, contentOf, FREE, nestingOf, type TypeClues } from './shapes';
 
 /** Where a field stands and what it is called. */
 export type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;
@@ -31,7 +31,11 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
   const content = contentOf(clues, mode, planner);
   const collection = collectionOf(clues);
   const transform = transformationOf(transforms, clues, { content, collection }, mode, planner);
-  const shape = { content: transform && content.kind === 'scalar' ? FREE : content, collection };
+  const shape = {
+    content: transform && content.kind === 'scalar' ? FREE : content,
+    collection,
+    ArrayClass: arrayClassOf(clues),
+  };
   const fromText = coercionOf(declarations, designType);
   const field = { ...naming, conditions: [], rules: [], shape, transform, fromText, awaits: false };
   if (mode !== 'check') return field;

@@ -21,7 +21,9 @@ export interface Layout {
   readonly Construct: new () => Data;
   /** The data properties that a new instance has, with or without a value. */
   readonly declared: readonly string[];
-  /** The properties to which construction gives a value. */
+  /** Those of them that have a value. */
+  readonly defaulted: readonly string[];
+  /** The properties to which construction may give a value, with arguments or without. */
   readonly assigned: ReadonlySet<string>;
 }
 
@@ -48,16 +50,14 @@ function survey(Class: Class): Layout {
   const Construct = Class as new () => Data;
   const sample = sampleOf(Construct);
   if (!sample) {
-    const layout = { declared: [], assigned };
+    const layout = { declared: [], defaulted: [], assigned };
     if (hasInitializers) return { ...layout, construction: 'construct', Construct: refusal(Class) };
     return { ...layout, construction: 'bare', Construct };
   }
 
   const keys = Object.keys(sample);
   const needsIdentity =
-    sources.some((source) => source.needsIdentity) ||
-    Reflect.ownKeys(sample).length > keys.length ||
-    [...assigned].some((key) => inheritedMember(Class, key));
+    sources.some((source) => source.needsIdentity) || Reflect.ownKeys(sample).length > keys.length || hasSetters(Class);
   const isFilledUnseen = sources.some((source) => source.hasConstructor && source.needsIdentity);
   for (const key of keys) if (isFilledUnseen || sample[key] !== undefined) assigned.add(key);
   const declared = [...new Set([...keys, ...assigned])].filter(
@@ -68,7 +68,19 @@ function survey(Class: Class): Layout {
   const mustConstruct = needsIdentity || keys.some((key) => typeof sample[key] === 'function');
   const hasHoles = keys.some((key) => sample[key] === undefined);
   const construction = mustConstruct || (runsCode && !hasHoles) ? 'construct' : runsCode ? 'copy' : 'bare';
-  return { construction, Construct, declared, assigned };
+  return {
+    construction,
+    Construct,
+    declared,
+    defaulted: declared.filter((key) => sample[key] !== undefined),
+    assigned,
+  };
+}
+
+function hasSetters(Class: Class): boolean {
+  return lineageOf(Class).some(({ prototype }) =>
+    Object.values(Object.getOwnPropertyDescriptors(prototype)).some(({ set }) => set),
+  );
 }
 
 function sampleOf(Construct: new () => Data): Data | undefined {

@@ -57,6 +57,8 @@ export type Collection = 'array' | 'set' | 'map' | 'record' | 'any';
 export interface Shape {
   readonly content: Content;
   readonly collection?: Collection;
+  /** The subclass of `Array` that the property is declared as. */
+  readonly ArrayClass?: ArrayConstructor;
   /** Reported for an item that is no object. */
   readonly itemRule?: Rule;
 }

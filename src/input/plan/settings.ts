@@ -1,4 +1,5 @@
 import * as classValidator from 'class-validator';
+import { canGenerate } from '../generate/code';
 import { isClass } from '../metadata/lineage';
 import type { SchemaOptions } from '../options';
 import { subjectOf } from '../validators';
@@ -11,6 +12,7 @@ export interface Settings
   extends Required<Omit<SchemaOptions, 'translate' | 'inject'>>, Pick<SchemaOptions, 'translate' | 'inject'> {
   /** Values of no declared class are copied, or only held to the limits, or handed on unread. */
   readonly freeValues: 'copy' | 'measure' | 'trust';
+  readonly generatesCode: boolean;
 }
 
 const DEFAULTS: Settings = {
@@ -24,6 +26,7 @@ const DEFAULTS: Settings = {
   translate: undefined,
   inject: undefined,
   freeValues: 'copy',
+  generatesCode: canGenerate,
 };
 
 const BUILT_IN_RULES = new Set<unknown>([

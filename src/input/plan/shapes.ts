@@ -35,9 +35,14 @@ export function collectionOf(clues: TypeClues): Collection | undefined {
   if (onWhole.some(({ name = '' }) => ARRAY_RULE.test(name)) || classes.includes(Array)) return 'array';
   if (classes.includes(Set)) return 'set';
   if (classes.includes(Map)) return 'map';
-  if (isModel(designType) && designType.prototype instanceof Array) return 'array';
+  if (arrayClassOf(clues)) return 'array';
   if (onWhole.length === declarations.length || isModel(designType)) return undefined;
   return onWhole.some(({ name }) => name === 'isObject' || name === 'isNotEmptyObject') ? 'record' : 'any';
+}
+
+/** The subclass of `Array` that the property is declared as, if any. */
+export function arrayClassOf({ designType }: TypeClues): ArrayConstructor | undefined {
+  return isClass(designType) && designType.prototype instanceof Array ? (designType as ArrayConstructor) : undefined;
 }
 
 /** What the property holds. Nested classes are planned in `mode`. */
@@ -92,7 +97,7 @@ function fixedTypeOf({ type, designType }: TypeClues): unknown {
 }
 
 function isModel(Type: unknown): Type is new () => object {
-  return isClass(Type) && !NO_MODEL.has(Type);
+  return isClass(Type) && !NO_MODEL.has(Type) && !(Type.prototype instanceof Array);
 }
 
 function attempt(typeFunction: () => unknown): unknown {

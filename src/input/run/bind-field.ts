@@ -83,7 +83,9 @@ function transform(
 
 /** Coercion comes after the transforms, which are written for the text that was sent. */
 function finish(value: unknown, site: Site, run: Run, depth: number): unknown {
-  return bindShape(site.field.shape, site.coerce ? coerced(site.field, value, run, depth) : value, site, run, depth);
+  const { shape } = site.field;
+  const bound = bindShape(shape, site.coerce ? coerced(site.field, value, run, depth) : value, site, run, depth);
+  return shape.ArrayClass && Array.isArray(bound) && !run.isHalted ? shape.ArrayClass.from(bound) : bound;
 }
 
 function coerced({ fromText, shape: { collection } }: Field, value: unknown, run: Run, depth: number): unknown {

@@ -30,6 +30,10 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
       : shape.content;
   if (!content) run.complain(NO_CLASS);
 
+  if (content?.kind === 'class' && input && !collection && isRecord(value)) {
+    return bindObject(content.plan, value, run, depth, site.coerce);
+  }
+
   const free = input ? bindFree : measureFree;
   const isKeyed = (collection === 'map' || collection === 'record') && isPlain(value);
   if (!content || content.kind === 'free' || (content.kind === 'scalar' && !input)) {

@@ -29,7 +29,7 @@ export function applies(field: Field, value: unknown, holder: object, run: Run):
 /** Runs every rule of the field. */
 export function checkRules(field: Field, value: unknown, holder: object, run: Run): void {
   for (const rule of field.rules) {
-    if (rule.each || !rule.test?.(value)) checkRule(rule, field, value, holder, run);
+    if (rule.each || rule.condition || !rule.test?.(value)) checkRule(rule, field, value, holder, run);
   }
 }
 
@@ -49,21 +49,32 @@ export function checkRule(rule: Rule, field: Field, value: unknown, holder: obje
   }
 
   const constraint = rule.constraint(run.call);
-  let promises: PromiseLike<unknown>[] | undefined;
-  let passes = true;
-  for (let at = 0; passes && at < (items ? items.length : 1); at++) {
-    const verdict = verdictOf(rule, constraint, items ? items[at] : value, args);
-    if (verdict !== true && isThenable(verdict)) (promises ??= []).push(verdict);
-    else passes = !!verdict;
+  let doubts: unknown[] | undefined;
+  for (const item of items ?? [value]) {
+    const verdict = verdictOf(rule, constraint, item, args);
+    if (verdict !== true) (doubts ??= []).push(verdict);
+    if (!verdict) break;
   }
-  if (promises) {
-    const verdicts = Promise.all(promises);
+  if (doubts) judge(doubts, rule, field, constraint, args, run);
+}
+
+/** Acts on what a rule that is not declared async returned. A promise is truthy, so it is waited for. */
+export function judge(
+  verdicts: readonly unknown[],
+  rule: Rule,
+  field: Field,
+  constraint: ValidatorConstraintInterface,
+  args: ValidationArguments,
+  run: Run,
+): void {
+  if (verdicts.some(isThenable)) {
+    const settled = Promise.all(verdicts);
     // Nobody waits for them if the input fails on other grounds.
-    verdicts.catch(() => {});
-    const finish = (later: Run): Promise<void> => settle(verdicts, rule, constraint, args, later);
+    settled.catch(() => {});
+    const finish = (later: Run): Promise<void> => settle(settled, rule, constraint, args, later);
     run.wait({ reason: reasonOf(rule, field), isStarted: true, finish });
   }
-  if (!passes) run.complain(complaintOf(rule, constraint, args));
+  if (!verdicts.every(Boolean)) run.complain(complaintOf(rule, constraint, args));
 }
 
 /** Records that a rule which needs no user's code refuses the value. */

@@ -46,6 +46,14 @@ export function mapItems(
   return record;
 }
 
+/** Whether the value is an ordinary array within the limits that holds no object. */
+export function isFlatArray(value: unknown, { settings }: Run, depth: number): value is unknown[] {
+  if (!Array.isArray(value) || value.constructor !== Array) return false;
+  if (value.length > settings.maxItems || depth > settings.maxDepth) return false;
+  for (let at = 0; at < value.length; at++) if (typeof value[at] === 'object') return false;
+  return true;
+}
+
 /** Holds data of no declared class to the limits. An instance of some class is opaque, and is not entered. */
 export function measureFree(value: unknown, run: Run, depth: number): unknown {
   if (typeof value !== 'object' || run.settings.freeValues === 'trust') return value;
@@ -55,6 +63,7 @@ export function measureFree(value: unknown, run: Run, depth: number): unknown {
 /** Copies data of no declared class, so that neither a transform nor a handler can change the caller's. */
 export function copyFree(value: unknown, run: Run, depth: number): unknown {
   if (typeof value !== 'object') return value;
+  if (isFlatArray(value, run, depth)) return value.slice();
   return isCollection(value) || isPlain(value) ? mapItems(value, undefined, run, depth, copyFree) : value;
 }
 

@@ -1,11 +1,10 @@
 import { inheritedMember, layoutOf } from '../plan/layout';
-import type { Coerce, Data, Field, Plan } from '../plan/plan';
-import { bindField, fillField, inspectField, UNREADABLE } from './bind-field';
-import { applies, checkRules, placeField } from './check-field';
+import type { Data, Plan } from '../plan/plan';
+import { readMember, writeMember } from './accessors';
 import { checkObject } from './check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from './keys';
-import { awaitField } from './promised';
 import type { Run } from './run';
+import { bindStep, checkStep, inspectAndCheckStep, inspectStep } from './steps';
 
 /** Runs a plan's `bind` without generating code. */
 export function interpretBind(plan: Plan): Plan['bind'] {
@@ -15,14 +14,15 @@ export function interpretBind(plan: Plan): Plan['bind'] {
   const members = fields.map(({ property }) => inheritedMember(Class, property));
   const others = declared.filter((key) => !fields.some(({ property }) => property === key));
   const handleStrays = strayKeysOf(plan);
-  const isConstructed = construction === 'construct' || (construction === 'copy' && members.some(Boolean));
+  const isConstructed = construction === 'construct';
 
   return function bind(input, run, depth, coerce) {
     if (!run.admits(depth, 0)) return input;
     const failures = run.failures;
     const values: unknown[] = new Array(fields.length);
     let hasStrays = false;
-    for (const key of Object.keys(input)) {
+    for (const key in input) {
+      if (!Object.prototype.hasOwnProperty.call(input, key)) continue;
       const index = byKey.get(key);
       if (index === undefined || values[index] !== undefined) hasStrays = true;
       else values[index] = input[key];
@@ -33,32 +33,27 @@ export function interpretBind(plan: Plan): Plan['bind'] {
     let forks: Run[] | undefined;
     for (const field of fields) {
       const { index, property } = field;
-      const own = field.conditions.length > 0 ? ((forks ??= [])[index] = run.fork()) : run;
-      const mark = own.count;
       const member = members[index];
-      const preset = !member && presets && Object.hasOwn(presets, property) ? presets[property] : undefined;
-      const value = (values[index] = valueOf(field, values[index], preset, instance, input, own, depth, coerce));
-      if (member) assign(member, instance, property, value, own);
+      const fork = field.conditions.length > 0 ? ((forks ??= [])[index] = run.fork()) : undefined;
+      const preset = presets && Object.hasOwn(presets, property) ? presets[property] : undefined;
+      const value = (values[index] = bindStep(field, values[index], preset, instance, input, run, depth, coerce, fork));
+      if (member) writeMember(member, field, value, instance, input, run);
       else if (value !== undefined) instance[property] = value;
       else if (isConstructed) delete instance[property];
-      if (own.count !== mark) placeField(field, input, own, mark);
-      if (own.isHalted && own !== run) run.adopt(own);
-      if (run.isHalted) return instance;
     }
     for (const key of others) {
       if (presets?.[key] !== undefined) instance[key] = presets[key];
       else if (isConstructed) delete instance[key];
     }
     if (hasStrays) handleStrays(input, instance, run, depth);
-    if (run.isHalted || plan.mode !== 'check') return instance;
+    if (plan.mode !== 'check') return instance;
 
     for (const field of fields) {
-      const mark = run.count;
-      const value = members[field.index] ? read(instance, field.property, run) : values[field.index];
-      if (members[field.index] && values[field.index] === undefined) inspectField(field, value, instance, run, depth);
-      const isChecked = !run.isHalted && checkValue(field, value, instance, run);
-      if (run.count !== mark) placeField(field, input, run, mark);
-      if (isChecked && forks?.[field.index]) run.adopt(forks[field.index]!);
+      const { index } = field;
+      const value = members[index] && !run.isHalted ? readMember(field, instance, input, run) : values[index];
+      if (value !== values[index]) inspectStep(field, value, instance, run, depth);
+      if (run.isHalted) return instance;
+      checkStep(field, value, instance, input, run, forks?.[index]);
     }
     if (run.failures === failures) checkObject(plan, instance, input, run);
     return instance;
@@ -68,71 +63,15 @@ export function interpretBind(plan: Plan): Plan['bind'] {
 /** Runs a plan's `inspect` without generating code. */
 export function interpretInspect(plan: Plan): Plan['inspect'] {
   const allowed = instanceKeysOf(plan);
-  const isBuiltIn = plan.fields.map(({ property }) => property in Object.prototype);
 
   return function inspect(object, run, depth) {
     if (!run.admits(depth, 0)) return;
     const failures = run.failures;
     if (allowed) refuseExtraKeys(plan, allowed, object, run);
     for (const field of plan.fields) {
-      const mark = run.count;
-      const isAbsent = isBuiltIn[field.index] && object[field.property] === ({} as Data)[field.property];
-      const value = isAbsent ? undefined : read(object, field.property, run);
-      if (field.awaits && value instanceof Promise) {
-        awaitField(field, value, object, undefined, run, depth, false);
-      } else if (applies(field, value, object, run)) {
-        inspectField(field, value, object, run, depth);
-        if (!run.isHalted) checkRules(field, value, object, run);
-      }
-      if (run.count !== mark) placeField(field, undefined, run, mark);
+      inspectAndCheckStep(field, readMember(field, object, undefined, run), object, run, depth);
       if (run.isHalted) return;
     }
     if (run.failures === failures) checkObject(plan, object, undefined, run);
   };
-}
-
-/** The value that a field gets, from what was sent or else from its default. */
-export function valueOf(
-  field: Field,
-  sent: unknown,
-  preset: unknown,
-  holder: object,
-  input: Data,
-  run: Run,
-  depth: number,
-  coerce: Coerce,
-): unknown {
-  if (field.awaits && (sent ?? preset) instanceof Promise) {
-    return awaitField(field, (sent ?? preset) as Promise<unknown>, holder, input, run, depth, coerce);
-  }
-  if (sent === undefined) return fillField(field, preset, holder, input, run, depth);
-  const isReady = typeof sent !== 'object' && !coerce && !field.transform && field.shape.content.kind === 'free';
-  return isReady ? sent : bindField(field, sent, holder, input, run, depth, coerce);
-}
-
-/** Runs the field's rules on its bound value, and tells whether its conditions hold. */
-export function checkValue(field: Field, value: unknown, holder: object, run: Run): boolean {
-  if (field.awaits && value instanceof Promise) return true;
-  if (!applies(field, value, holder, run)) return false;
-  checkRules(field, value, holder, run);
-  return true;
-}
-
-/** As in class-transformer, what is sent for a method or a getter is dropped. */
-function assign(member: PropertyDescriptor, instance: Data, property: string, value: unknown, run: Run): void {
-  if (value === undefined || (member.get && !member.set) || typeof member.value === 'function') return;
-  try {
-    instance[property] = value;
-  } catch {
-    run.complain(UNREADABLE);
-  }
-}
-
-function read(object: Data, property: string, run: Run): unknown {
-  try {
-    return object[property];
-  } catch {
-    run.complain(UNREADABLE);
-    return undefined;
-  }
 }

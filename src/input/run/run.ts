@@ -87,7 +87,7 @@ export class Run {
 
   adopt(fork: Run): void {
     const room = this.failures < MAX_COMPLAINTS || fork.isHalted;
-    if (room) for (const finding of fork.findings) this.add(finding);
+    for (const finding of fork.findings) if (room || finding.wait) this.add(finding);
     this.failures += fork.failures;
     this.isHalted ||= fork.isHalted;
   }

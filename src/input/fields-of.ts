@@ -1,0 +1,120 @@
+import { Exclude } from 'class-transformer';
+import { ConfigurationError } from '../errors';
+import type { Class, Input } from './input-type';
+import { allowMissing, copyProperty } from './metadata/copy-property';
+import { declarationsOf } from './metadata/declarations';
+import { isClass, lineageOf } from './metadata/lineage';
+import { transformsOf } from './metadata/transforms';
+import { layoutOf } from './plan/layout';
+import type { Data } from './plan/plan';
+
+/** Properties that are carried from one class to another, with their rules, types, transforms and defaults. */
+export interface Fields<T> {
+  /** Keeps only these. */
+  pick<K extends keyof T & string>(...keys: K[]): Fields<Pick<T, K>>;
+  /** Keeps all but these. */
+  omit<K extends keyof T & string>(...keys: K[]): Fields<Omit<T, K>>;
+  /** Lets these be left out, or all if none is named. They lose their defaults, and `null` still meets their rules. */
+  partial<K extends keyof T & string = keyof T & string>(...keys: K[]): Fields<Omit<T, K> & Partial<Pick<T, K>>>;
+  /** Gives properties new names, which replace any name from `@Expose`. */
+  rename<const N extends { readonly [K in keyof T]?: string }>(
+    names: N,
+  ): Fields<{ [K in keyof T as K extends keyof N ? N[K] & string : K]: T[K] }>;
+  /** Gives a class to extend: one with these properties that itself extends `Base`, such as `Command<string>`. */
+  onto<B extends object = object>(Base?: abstract new () => B): new () => B & T;
+}
+
+interface Carried {
+  readonly property: string;
+  readonly name: string;
+  readonly isPartial: boolean;
+}
+
+/**
+ * Starts from every property of `Entity` that has a rule. Its methods, self-checks and validators stay behind, because
+ * they need the whole entity.
+ */
+export function fieldsOf<T extends object>(
+  Entity: abstract new (...args: never[]) => T,
+): Fields<Pick<T, keyof Input<T> & keyof T>> {
+  if (!isClass(Entity)) throw new ConfigurationError('fieldsOf needs a class. Look for a circular import.');
+  const properties = [...declarationsOf(lineageOf(Entity), []).keys()];
+  return selection(
+    Entity,
+    properties.map((property) => ({ property, name: property, isPartial: false })),
+  );
+}
+
+function selection<T>(Entity: Class, fields: readonly Carried[]): Fields<T> {
+  const names = fields.map(({ name }) => name);
+  const next = <U>(keys: readonly string[], chosen: readonly Carried[]): Fields<U> => {
+    const problems = [
+      ...keys
+        .filter((key) => !names.includes(key))
+        .map(
+          (key) => `fieldsOf(${Entity.name}) has no "${key}" with a rule. Give it one, or use: ${names.join(', ')}.`,
+        ),
+      ...chosen
+        .filter(({ name }, at) => chosen.findIndex((other) => other.name === name) !== at)
+        .map(({ name }) => `fieldsOf(${Entity.name}) would have "${name}" twice. Rename or omit one of them.`),
+    ];
+    if (problems.length > 0) throw new ConfigurationError(problems);
+    return selection(Entity, chosen);
+  };
+  const among = (keys: readonly string[], { name }: Carried): boolean => keys.includes(name);
+  return {
+    pick: (...keys) =>
+      next(
+        keys,
+        fields.filter((field) => among(keys, field)),
+      ),
+    // A property without a rule is left out already.
+    omit: (...keys) =>
+      next(
+        [],
+        fields.filter((field) => !among(keys, field)),
+      ),
+    partial: (...keys) =>
+      next(
+        keys,
+        fields.map((field) => (keys.length === 0 || among(keys, field) ? { ...field, isPartial: true } : field)),
+      ),
+    rename(renamed) {
+      const newNames = new Map(Object.entries(renamed as Record<string, string>));
+      return next(
+        [...newNames.keys()],
+        fields.map((field) => ({ ...field, name: newNames.get(field.name) ?? field.name })),
+      );
+    },
+    onto: (Base) => carry(Entity, fields, (Base ?? class {}) as Class) as never,
+  };
+}
+
+function carry(Entity: Class, fields: readonly Carried[], Base: Class): Class {
+  const lineage = lineageOf(Entity);
+  let Carrier = Base;
+  // One class for each of the entity's, so that its rules replace each other here as they do there.
+  for (const level of lineage) {
+    Carrier = class extends Carrier {};
+    for (const { property, name } of fields) copyProperty(level, property, Carrier, name);
+  }
+  Carrier = withDefaults(Carrier, Entity, fields);
+  for (const { property, name, isPartial } of fields) {
+    if (isPartial) allowMissing(Carrier, name);
+    if (transformsOf(lineage, property).isExcluded) Exclude({ toClassOnly: true })(Carrier.prototype, name);
+  }
+  return Object.defineProperty(Carrier, 'name', { value: `${Entity.name}Fields` });
+}
+
+function withDefaults(Base: Class, Entity: Class, fields: readonly Carried[]): Class {
+  const { defaulted, Construct } = layoutOf(Entity);
+  const filled = fields.filter(({ property, isPartial }) => !isPartial && defaulted.includes(property));
+  if (filled.length === 0) return class extends Base {};
+  return class extends Base {
+    constructor() {
+      super();
+      const entity = new Construct();
+      for (const { property, name } of filled) (this as Data)[name] = entity[property];
+    }
+  };
+}

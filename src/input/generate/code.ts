@@ -1,0 +1,53 @@
+/** A piece of JavaScript. Only `js` and `Scope` make one, so no string at run time can become code. */
+class Code {
+  constructor(readonly text: string) {}
+}
+
+export type { Code };
+
+/** Writes code. Only code and whole numbers can be put into it: every other value goes through `Scope.ref`. */
+export function js(parts: TemplateStringsArray, ...pieces: (Code | readonly Code[] | number | false)[]): Code {
+  const textOf = (piece: (typeof pieces)[number]): string => {
+    if (piece === false) return '';
+    if (piece instanceof Code) return piece.text;
+    if (Array.isArray(piece)) return piece.map(textOf).join('\n');
+    if (Number.isSafeInteger(piece)) return String(piece);
+    throw new TypeError('Only code and whole numbers can be written into code.');
+  };
+  return new Code(parts.reduce((text, part, at) => text + textOf(pieces[at - 1]!) + part));
+}
+
+/** The expression that all of these hold. */
+export function allOf(conditions: readonly Code[]): Code {
+  return conditions.length === 0 ? js`true` : conditions.reduce((all, next) => js`${all} && ${next}`);
+}
+
+/** Whether this process may generate code. */
+export const canGenerate = ((): boolean => {
+  try {
+    return new Function('return true')();
+  } catch {
+    return false;
+  }
+})();
+
+let compiled = 0;
+
+/** The values that one generated function refers to. Names and patterns are among them, and never in its text. */
+export class Scope {
+  private readonly refs = new Map<unknown, Code>();
+
+  /** The constant that holds `value`. The optimizer treats it like a literal. */
+  ref(value: unknown): Code {
+    if (!this.refs.has(value)) this.refs.set(value, js`c${this.refs.size}`);
+    return this.refs.get(value)!;
+  }
+
+  /** Gives what `body` returns. */
+  compile<F>(body: Code): F {
+    const constants = [...this.refs.values()].map((name, at) => js`const ${name} = refs[${at}];`);
+    // V8 shares type feedback between functions with the same text, so each gets a number.
+    const source = js`'use strict'; // ${compiled++}\n${constants}\n${body}`;
+    return new Function('refs', source.text)([...this.refs.keys()]);
+  }
+}

@@ -1,0 +1,60 @@
+import type { Field, Rule } from '../plan/plan';
+import { judge, placeField } from '../run/check-field';
+import { checkStep } from '../run/steps';
+import { allOf, js, type Code, type Scope } from './code';
+
+/** Whether the rule needs no code of the user's, and no state. */
+export function isPure({ test, condition }: Rule): boolean {
+  return test !== undefined && condition === undefined;
+}
+
+/** The expression that the field may be left as `value` is, with no rule run. */
+export function isLeftOut({ optional }: Field, value: Code): Code {
+  if (optional === 'nullish') return js`(${value} === undefined || ${value} === null)`;
+  return optional ? js`${value} === undefined` : js`false`;
+}
+
+/** The expression that `value` surely passes the field's pure rules. Where it is false, the plan finds out why. */
+export function passesPureRules(field: Field, value: Code, scope: Scope): Code {
+  return allOf(
+    field.rules.filter(isPure).map(({ test, each }) => {
+      const passes = scope.ref(test);
+      if (!each) return js`${passes}(${value})`;
+      const all = js`for (let at = 0; at < items.length; at++) if (!${passes}(items[at])) return false; return true;`;
+      return js`(Array.isArray(${value}) && ((items) => { ${all} })(${value}))`;
+    }),
+  );
+}
+
+/**
+ * The statement that runs the field's rules on `value`. It refers to `instance`, `input`, `run` and `mark`.
+ * Whatever is out of the ordinary, a failure above all, is left to the same step that runs without generated code.
+ */
+export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
+  const step = js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, ${fork});`;
+  const others = field.rules.filter((rule) => !isPure(rule));
+  const isOrdinary = others.every(({ each, isAsync, condition }) => !each && !isAsync && !condition);
+  if (!isOrdinary || field.conditions.length > 0 || field.awaits) return step;
+  return js`if (!(${isLeftOut(field, value)})) {
+    if (!(${passesPureRules(field, value, scope)})) ${step}
+    else { ${others.map((rule) => constraintCode(rule, field, value, scope))} }
+  }`;
+}
+
+function constraintCode(rule: Rule, field: Field, value: Code, scope: Scope): Code {
+  const ref = scope.ref.bind(scope);
+  return js`{
+    const constraint = ${ref(rule.constraint)}(run.call);
+    const args = {
+      targetName: ${ref(field.owner)}, property: ${ref(field.property)},
+      object: instance, value: ${value}, constraints: ${ref(rule.params)},
+    };
+    let verdict = false;
+    try { verdict = constraint.validate(${value}, args); } catch {}
+    if (verdict !== true) {
+      mark = run.count;
+      ${ref(judge)}([verdict], ${ref(rule)}, ${ref(field)}, constraint, args, run);
+      ${ref(placeField)}(${ref(field)}, input, run, mark);
+    }
+  }`;
+}

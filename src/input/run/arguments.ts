@@ -1,0 +1,64 @@
+import type { Coerce, Data, Field } from '../plan/plan';
+import { setOwn } from './kinds';
+import type { Run } from './run';
+import { bindStep, checkStep } from './steps';
+
+/** One value to check. An item of a rest parameter has a `position`. */
+interface Slot {
+  readonly field: Field;
+  readonly position?: number;
+  readonly fork: Run | undefined;
+  readonly run: Run;
+  value: unknown;
+}
+
+/** Binds and checks positional values. Rules and transforms see them as one object, under their names. */
+export function bindArguments(
+  fields: readonly Field[],
+  rest: Field | undefined,
+  args: unknown[],
+  run: Run,
+  coerce: Coerce,
+): unknown[] {
+  const input: Data = {};
+  for (const field of fields)
+    setOwn(input, field.property, field === rest ? args.slice(field.index) : args[field.index]);
+  const holder = { ...input };
+  const slots: Slot[] = [];
+  for (const field of fields) if (field.isKnown) addSlots(slots, field, field === rest, input[field.property], run);
+
+  let bound = args;
+  for (const slot of slots) {
+    const { field, position, value: sent } = slot;
+    slot.value = bindStep(field, sent, undefined, holder, input, slot.run, 1, coerce, slot.fork);
+    if (slot.value === sent) continue;
+    if (position === undefined) holder[field.property] = slot.value;
+    if (field === rest && position === undefined) {
+      bound = [...fields.slice(0, field.index).map(({ index }) => bound[index]), ...[slot.value].flat()];
+    } else {
+      if (bound === args) bound = [...args];
+      bound[field.index + (position ?? 0)] = slot.value;
+    }
+  }
+
+  const isHalted = run.isHalted || slots.some((slot) => slot.run.isHalted);
+  for (const { field, position, value, fork, run: own } of slots) {
+    if (!isHalted) checkStep(field, value, holder, input, own, fork);
+    if (position === undefined) continue;
+    for (const { path, order } of own.findings) {
+      path.splice(1, 0, position);
+      order.splice(1, 0, position);
+    }
+    run.adopt(own);
+  }
+  return bound;
+}
+
+function addSlots(slots: Slot[], field: Field, isRest: boolean, value: unknown, run: Run): void {
+  const fork = (): Run | undefined => (field.conditions.length > 0 ? run.fork() : undefined);
+  if (!isRest || field.shape.collection) slots.push({ field, position: undefined, fork: fork(), run, value });
+  else
+    (value as unknown[]).forEach((item, at) =>
+      slots.push({ field, position: at, fork: fork(), run: run.fork(), value: item }),
+    );
+}

@@ -1,0 +1,72 @@
+import type { Coerce, Data, Field } from '../plan/plan';
+import { bindField, fillField, inspectField } from './bind-field';
+import { applies, checkRules, placeField } from './check-field';
+import { awaitField } from './promised';
+import type { Run } from './run';
+
+// Each step does all of its work for one field, and puts what it finds under that field. Without generated code
+// a plan is a series of them. Generated code handles the usual cases itself and calls them for the rest.
+
+/**
+ * Gives the value that a field gets, from what was sent or else from its default. A field with conditions reports
+ * to a `fork`, because they can be judged only once the whole object is bound.
+ */
+export function bindStep(
+  field: Field,
+  sent: unknown,
+  preset: unknown,
+  holder: object,
+  input: Data,
+  run: Run,
+  depth: number,
+  coerce: Coerce,
+  fork: Run | undefined,
+): unknown {
+  const isPrimitive = typeof sent !== 'object' && sent !== undefined;
+  if (run.isHalted || (isPrimitive && !coerce && !field.transform && field.shape.content.kind === 'free')) return sent;
+  const own = fork ?? run;
+  const mark = own.count;
+  let value = sent === undefined ? preset : sent;
+  if (field.awaits && value instanceof Promise) value = awaitField(field, value, holder, input, own, depth, coerce);
+  else if (sent === undefined) value = fillField(field, preset, holder, input, own, depth);
+  else value = bindField(field, sent, holder, input, own, depth, coerce);
+  if (own.count !== mark) placeField(field, input, own, mark);
+  if (fork?.isHalted) run.adopt(fork);
+  return value;
+}
+
+/** Runs the field's rules on its bound value, if its conditions hold. */
+export function checkStep(
+  field: Field,
+  value: unknown,
+  holder: object,
+  input: Data | undefined,
+  run: Run,
+  fork: Run | undefined,
+): void {
+  const mark = run.count;
+  const isPromised = field.awaits && value instanceof Promise;
+  const isChecked = isPromised || applies(field, value, holder, run);
+  if (isChecked && !isPromised) checkRules(field, value, holder, run);
+  if (run.count !== mark) placeField(field, input, run, mark);
+  if (isChecked && fork) run.adopt(fork);
+}
+
+/** Checks what is nested in a value that an instance holds. */
+export function inspectStep(field: Field, value: unknown, holder: object, run: Run, depth: number): void {
+  const mark = run.count;
+  inspectField(field, value, holder, run, depth);
+  if (run.count !== mark) placeField(field, undefined, run, mark);
+}
+
+/** Checks a value that an instance holds, and what is nested in it, if the field's conditions hold. */
+export function inspectAndCheckStep(field: Field, value: unknown, holder: object, run: Run, depth: number): void {
+  const mark = run.count;
+  if (field.awaits && value instanceof Promise) {
+    awaitField(field, value, holder, undefined, run, depth, false);
+  } else if (applies(field, value, holder, run)) {
+    inspectField(field, value, holder, run, depth);
+    if (!run.isHalted) checkRules(field, value, holder, run);
+  }
+  if (run.count !== mark) placeField(field, undefined, run, mark);
+}
