@@ -1,6 +1,7 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { Outcome } from '../errors';
 import type { Class } from '../input';
+import type { Context } from '../pipeline/context';
 import type { HandlerDecorator } from '../pipeline/decorator';
 import type { DecoratorClass } from '../pipeline/decorator-class';
 import type { CommandOrQuery, Message } from '../pipeline/messages';
@@ -18,16 +19,22 @@ export interface BusOptions {
   readonly container?: DependencyContainer;
 }
 
+/** What goes with `bus.check`. */
+export interface BusCheckOptions extends SendOptions {
+  /** Gets the context in which the message passed: its principal may be one that a decorator supplied. */
+  readonly onAccepted?: (context: Context) => void;
+}
+
 /** Runs messages through their chains. It never changes, and its functions work detached from it. */
 export interface Bus extends Sender {
   /** Runs the stages down to `policy`, and gives the valid message. No business rule and no handler runs. */
   readonly check: {
-    <M extends CommandOrQuery>(Message: Class<M>, input?: unknown, options?: SendOptions): Promise<Outcome<M>>;
-    <M extends CommandOrQuery>(message: M, options?: SendOptions): Promise<Outcome<M>>;
+    <M extends CommandOrQuery>(Message: Class<M>, input?: unknown, options?: BusCheckOptions): Promise<Outcome<M>>;
+    <M extends CommandOrQuery>(message: M, options?: BusCheckOptions): Promise<Outcome<M>>;
     (
       MessageOrName: Class<CommandOrQuery> | string,
       input?: unknown,
-      options?: SendOptions,
+      options?: BusCheckOptions,
     ): Promise<Outcome<CommandOrQuery>>;
   };
   /** Every chain, or those of one message, from the outside in, and why a decorator stayed out. For people only. */

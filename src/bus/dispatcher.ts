@@ -7,9 +7,11 @@ import { lineageOf } from '../pipeline/marks';
 import { DomainEvent, kindOf } from '../pipeline/messages';
 import type { SendOptions } from '../pipeline/sender';
 import { warn } from '../pipeline/warn';
+import type { BusCheckOptions } from './bus';
 import { runNested } from './nesting';
 import { Outbox, outboxKey, type Publication } from './outbox';
-import type { Route } from './route';
+import { runRedeliverable } from './redelivery';
+import { acceptedKey, type Route } from './route';
 
 /** Lets a harness see what no decorator can. */
 export interface Observer {
@@ -115,7 +117,11 @@ export class Dispatcher implements Host {
     if (from !== undefined) return runNested(from, operation, chain, message, options);
     const context = new Context(new Dispatch(this, operation, undefined, options?.correlationId, checkOnly), options);
     if (context.aborted) throw context.signal.reason;
-    return chain(message, context);
+    if (options?.redelivery) return runRedeliverable(chain, message, context, options.redelivery);
+    return chain(
+      message,
+      checkOnly ? context.withValue(acceptedKey, (options as BusCheckOptions)?.onAccepted) : context,
+    );
   }
 
   routeOf(target: unknown): Route {

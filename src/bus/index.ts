@@ -1,4 +1,4 @@
-export type { Bus, BusOptions } from './bus';
+export type { Bus, BusCheckOptions, BusOptions } from './bus';
 export { createBus } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
 export { Handles, type HandlerClass } from './handles';

@@ -3,7 +3,7 @@ import type { Class } from '../input';
 import { binderOf } from '../input/schema';
 import type { Clock } from '../pipeline/clock';
 import { compose, type Link } from '../pipeline/compose';
-import type { Context } from '../pipeline/context';
+import { ContextKey, type Context } from '../pipeline/context';
 import type { HandlerDecorator, Next, Stage } from '../pipeline/decorator';
 import type { ClassWiring } from '../pipeline/decorator-class';
 import { exclusionsOf } from '../pipeline/exclusions';
@@ -102,9 +102,13 @@ export function buildRoute(operation: Operation, ending: Ending, workshop: Works
   return { operation: Object.freeze(operation), chain, links, ending: ending.description };
 }
 
+export const acceptedKey = new ContextKey<((context: Context) => void) | undefined>('onAccepted');
+
 function stopIfChecking(next: Next): Next {
   return function checked(message, context) {
-    return context.dispatch.checkOnly ? message : next(message, context);
+    if (!context.dispatch.checkOnly) return next(message, context);
+    context.get(acceptedKey)?.(context);
+    return message;
   };
 }
 

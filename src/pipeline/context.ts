@@ -36,7 +36,7 @@ export class Context implements Sender {
   declare readonly locale: string | undefined;
   declare readonly idempotencyKey: string | undefined;
   declare readonly coerce: SendOptions['coerce'];
-  /** From 1. Layers outside `retry()` always see 1. */
+  /** From 1. Layers outside `retry()` see 1, or the attempt of a `redelivery`. */
   declare readonly attempt: number;
   declare readonly transaction: Transaction | undefined;
   /** @internal */
@@ -105,6 +105,11 @@ export class Context implements Sender {
   /** Tells `onError` of a failure that must not fail the call. With no `onError` it becomes a process warning. */
   report(error: unknown): void {
     this.dispatch.host.report(error, this);
+  }
+
+  /** Leaves the repeat after this error to a caller that offered `redelivery`. If it gives false, nobody else will repeat. */
+  deferRetry(error: unknown): boolean {
+    return this.dispatch.deferRetry(error);
   }
 
   with(changes: ContextChanges): Context {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { TransientError } from '../errors';
 import type { Context } from './context';
 import type { Operation } from './operation';
 import type { SendOptions } from './sender';
@@ -18,6 +19,8 @@ export class Dispatch {
   declare readonly parent: Dispatch | undefined;
   declare readonly checkOnly: boolean;
   declare effects: number;
+  /** Set only on an outermost call that was given `redelivery`. */
+  declare redelivery?: 'offered' | 'wanted';
   declare private id: string | undefined;
   declare private idleSignal: AbortSignal | undefined;
 
@@ -44,6 +47,22 @@ export class Dispatch {
   /** For a call with no signal. It is not shared, so that listeners which a handler forgets go away with the call. */
   get signalThatNeverAborts(): AbortSignal {
     return (this.idleSignal ??= new AbortController().signal);
+  }
+
+  /** Whether a failure of this call can go to a caller who repeats the outermost one. */
+  deferRetry(error: unknown): boolean {
+    const nested = this.lineage();
+    const outermost = nested.pop()!;
+    if (outermost.redelivery === undefined) return false;
+    if (nested.length === 0) {
+      outermost.redelivery = 'wanted';
+      return true;
+    }
+    // Only a TransientError is known for what it is further out, and a listener's failure does not get there.
+    const kinds = nested.map(({ operation }) => operation.kind);
+    if (!(error instanceof TransientError) || kinds.includes('event')) return false;
+    // The commands that are failing count as effects until they have failed.
+    return outermost.effects <= kinds.filter((kind) => kind === 'command').length;
   }
 
   /** This call and those that it is nested in, innermost first. */

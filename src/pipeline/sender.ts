@@ -9,6 +9,17 @@ export interface Principal {
   readonly permissions?: readonly string[];
 }
 
+/** An offer to repeat a failed call later, as a queue can. `retry()` then leaves the repeating to the caller. */
+export interface Redelivery {
+  /** Which attempt this call is, from 1. It becomes `context.attempt`. */
+  readonly attempt: number;
+  /**
+   * Is called before the call fails with a `TransientError` or with what `retryOn` accepts,
+   * unless a nested command has taken effect.
+   */
+  request(): void;
+}
+
 /** What goes with one call. None of it can switch a decorator off. */
 export interface SendOptions {
   readonly principal?: Principal;
@@ -22,6 +33,8 @@ export interface SendOptions {
   readonly idempotencyKey?: string;
   /** Converts text to the declared types, for query strings and forms: in all keys, or in those listed. */
   readonly coerce?: boolean | readonly string[];
+  /** For queues. It has no effect on a nested call. */
+  readonly redelivery?: Redelivery;
 }
 
 /** The input, which may be left out when nothing in it is required, and the options. */

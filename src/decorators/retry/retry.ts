@@ -44,6 +44,7 @@ function retrying(next: Next, settings: RetrySettings, clock: Clock): Next {
   async function recover(error: unknown, message: unknown, context: Context, effectsBefore: number): Promise<unknown> {
     const budget = context.get(budgetKey)!;
     for (let attempt = 2; isRetryable(error, context, settings); attempt++) {
+      if (budget.retries !== Infinity && context.deferRetry(error)) break;
       const delay = delayBefore(attempt, error, settings, clock);
       if (budget.retries + 1 >= settings.attempts || context.effects > effectsBefore || delay > settings.maxDelayMs) {
         // What this call has given up on, no enclosing call starts over.
