@@ -1,0 +1,48 @@
+import { AllowAnonymous, Authorize, Handles, Rules, type Context, type Handler } from 'cqs-pipeline';
+import { inject } from 'tsyringe';
+import { ComponentStore } from '../storage/component-store';
+import { ComponentExists, NothingDependsOnIt, OwnsComponent } from './checks';
+import { ComponentDeleted, DeleteComponent, FindComponent, SaveComponent } from './messages';
+
+@Handles(SaveComponent)
+@Authorize('components:write', OwnsComponent)
+export class SaveComponentHandler implements Handler<SaveComponent> {
+  constructor(private readonly store: ComponentStore) {}
+
+  async handle({ name, ...release }: SaveComponent, { principal }: Context) {
+    await this.store.save(name, principal!.id, release);
+    return `${name}@${release.version}`;
+  }
+}
+
+@Handles(FindComponent)
+@AllowAnonymous()
+export class FindComponentHandler implements Handler<FindComponent> {
+  constructor(private readonly store: ComponentStore) {}
+
+  handle({ name }: FindComponent) {
+    return this.store.get(name);
+  }
+}
+
+@Handles(DeleteComponent)
+@Authorize('components:delete', OwnsComponent)
+@Rules(ComponentExists, NothingDependsOnIt)
+export class DeleteComponentHandler implements Handler<DeleteComponent> {
+  constructor(private readonly store: ComponentStore) {}
+
+  async handle({ name }: DeleteComponent, { principal, publish }: Context) {
+    await this.store.delete(name, principal!.id);
+    await publish(new ComponentDeleted(name));
+  }
+}
+
+/** Stands for a mail or a webhook: it runs only once the delete has succeeded. */
+@Handles(ComponentDeleted)
+export class AnnounceDeletion implements Handler<ComponentDeleted> {
+  constructor(@inject('announce') private readonly announce: (news: string) => void) {}
+
+  handle({ name }: ComponentDeleted, { principal }: Context) {
+    this.announce(`${principal?.id} deleted ${name}`);
+  }
+}
