@@ -69,6 +69,7 @@ export function buildRoute(operation: Operation, ending: Ending, workshop: Works
   };
   const wiring: ClassWiring = Object.assign(operation, {
     clock,
+    hasDecorator: (name) => decorators.some((decorator) => decorator.name === name && !exclusions.has(decorator)),
     explain: (text) => void (composing && notes.push(text)),
     inject: (token) => use(() => injector.inject(token, labelOf(operation))),
     injectAround: (Class, inner) => use(() => injector.injectAround(Class, inner)),

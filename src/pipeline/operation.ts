@@ -32,6 +32,8 @@ export interface Wiring extends Operation {
    * Layers from the `transaction` stage inward share scoped dependencies with the handler.
    */
   inject<T>(token: InjectionToken<T>): (context: Context) => T;
+  /** Whether the bus has a decorator of this name that neither `@Skip` nor `only` keeps from the operation. */
+  hasDecorator(name: string): boolean;
   /** Says in `bus.explain()` what the layer does for this operation, or why it stays out. */
   explain(text: string): void;
 }
