@@ -8,5 +8,6 @@ export type { CommandOrQuery, Handler, Message, ResultOf } from './messages';
 export { only } from './only';
 export type { Operation, Wiring } from './operation';
 export { Sender, type Principal, type Redelivery, type SendArguments, type SendOptions } from './sender';
+export { Sensitive } from './sensitive';
 export { Skip } from './skip';
 export type { Transaction } from './transaction';
