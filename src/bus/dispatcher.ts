@@ -36,13 +36,18 @@ export class Dispatcher implements Host {
 
   add(route: Route): void {
     const { kind, messageClass, stableName } = route.operation;
-    const entry = this.holdsEvents ? { ...route, chain: this.withEventDelivery(route) } : route;
+    const entry = this.delivering(route);
     if (kind === 'event') {
       this.listeners.set(messageClass, [...(this.listeners.get(messageClass) ?? []), entry]);
       return;
     }
     this.byClass.set(messageClass, entry);
     if (stableName !== undefined) this.byName.set(stableName, entry);
+  }
+
+  /** The route as it is run: with the delivery of the events that it publishes. */
+  delivering(route: Route): Route {
+    return this.holdsEvents ? { ...route, chain: this.withEventDelivery(route) } : route;
   }
 
   send(
@@ -136,11 +141,12 @@ export class Dispatcher implements Host {
   }
 
   private withEventDelivery({ operation, chain }: Route): Next {
+    const mayChange = operation.kind === 'command' || operation.kind === 'method';
     return (message, context) => {
       const outer = context.get(outboxKey);
       const outbox = outer?.withinCommand
         ? new Outbox(outer.add, true)
-        : new Outbox((all) => this.deliverHeld(all, context.givenSignal), operation.kind === 'command');
+        : new Outbox((all) => this.deliverHeld(all, context.givenSignal), mayChange);
       return outbox.guard(chain, message, context);
     };
   }

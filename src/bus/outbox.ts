@@ -35,7 +35,10 @@ export class Outbox {
       () => chain(message, context.withValue(outboxKey, this)),
       (result) => {
         this.state = 'kept';
-        return this.held.length === 0 ? result : andThen(this.passOn(this.held.splice(0)), () => result);
+        if (this.held.length === 0) return result;
+        const passing = this.passOn(this.held.splice(0));
+        // A sync method cannot wait for its events to be heard.
+        return context.operation.sync ? result : andThen(passing, () => result);
       },
       (error) => {
         this.state = 'dropped';

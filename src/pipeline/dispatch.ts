@@ -19,6 +19,8 @@ export class Dispatch {
   declare readonly parent: Dispatch | undefined;
   declare readonly checkOnly: boolean;
   declare effects: number;
+  /** The handler that was entered last, for hooks and the call trail. */
+  declare handler: object | undefined;
   /** Set only on an outermost call that was given `redelivery`. */
   declare redelivery?: 'offered' | 'wanted';
   declare private id: string | undefined;
@@ -36,6 +38,7 @@ export class Dispatch {
     this.parent = parent;
     this.checkOnly = checkOnly;
     this.effects = 0;
+    this.handler = undefined;
     this.id = id;
     this.idleSignal = undefined;
   }

@@ -11,6 +11,7 @@ import { verifyInternals, type ParameterRequest, type Token } from './tsyringe-i
 
 /** A verified way to get one object for a call. */
 export interface Injection<T = unknown> {
+  readonly root: Dependency;
   readonly lifetime: Dependency['lifetime'];
   /** If true, the context must come from `withScope`. */
   readonly needsScope: boolean;
@@ -86,15 +87,15 @@ export class Injector {
 
 function injectionOf(root: Dependency): Injection {
   const { lifetime, make } = root;
-  if (lifetime === 'singleton') return { lifetime, needsScope: false, resolve: make as () => unknown };
+  if (lifetime === 'singleton') return { root, lifetime, needsScope: false, resolve: make as () => unknown };
   const needsScope = [...reachableFrom(root, livesWithinAttempt).keys()].some((node) => node.usesScope);
   if (!needsScope)
-    return { lifetime, needsScope, resolve: (context) => make({ context, scope: undefined, own: undefined }) };
+    return { root, lifetime, needsScope, resolve: (context) => make({ context, scope: undefined, own: undefined }) };
   const resolve = (context: Context): unknown => {
     const scope = context.get(scopeKey)!;
     return make({ context, scope, own: (instance) => scope.disposables.push(instance) });
   };
-  return { lifetime, needsScope, resolve };
+  return { root, lifetime, needsScope, resolve };
 }
 
 function captivesOf(singleton: Dependency): string[] {
