@@ -15,11 +15,13 @@ const handledMessages = new WeakMap<object, Class<Message>[]>();
  * Marks the handler of a message and makes it injectable. It registers nothing: list the class in `createBus`.
  * Repeat it for a class that handles several messages.
  */
-export function Handles<M extends Message>(Message: Class<M>): (target: HandlerClass<M>) => void {
+export function Handles<M extends Message>(
+  Message: abstract new (...args: never[]) => M,
+): (target: HandlerClass<M>) => void {
   return (target, ...rest: unknown[]) => {
     requireLegacyDecorators('Handles', rest[0]);
     injectable()(target as new () => never);
-    handledMessages.set(target, [Message, ...messagesHandledBy(target)]);
+    handledMessages.set(target, [Message as Class<M>, ...messagesHandledBy(target)]);
   };
 }
 

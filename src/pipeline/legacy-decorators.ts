@@ -1,10 +1,23 @@
 import { ConfigurationError } from '../errors';
 
-/** Standard (TC39) decorators pass a context object where TypeScript's own pass a key, or nothing. */
-export function requireLegacyDecorators(decorator: string, secondArgument: unknown): void {
-  if (typeof secondArgument !== 'object' || secondArgument === null) return;
+function refuse(what: string): never {
   throw new ConfigurationError(
-    `@${decorator} was compiled as a standard (TC39) decorator, which tsyringe and class-validator cannot use. ` +
+    `${what} was compiled as a standard (TC39) decorator, which tsyringe and class-validator cannot use. ` +
       'Set "experimentalDecorators": true and "emitDecoratorMetadata": true in tsconfig.json.',
   );
+}
+
+/** Standard (TC39) decorators pass a context object where TypeScript's own pass a key, or nothing. */
+export function requireLegacyDecorators(decorator: string, secondArgument: unknown): void {
+  if (typeof secondArgument === 'object' && secondArgument !== null) refuse(`@${decorator}`);
+}
+
+/**
+ * A class-validator rule would crash obscurely before any decorator of ours runs. tsx and esbuild read this key of
+ * the base class just before they apply standard decorators, which is the one chance to say what is wrong.
+ */
+export function refuseStandardDecoratorsOnSubclasses(Base: { name: string }): void {
+  Object.defineProperty(Base, Symbol.for('Symbol.metadata'), {
+    get: () => refuse(`A decorator on a subclass of ${Base.name}`),
+  });
 }

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors';
 import type { Class } from '../input';
 import type { Context } from './context';
-import { requireLegacyDecorators } from './legacy-decorators';
+import { refuseStandardDecoratorsOnSubclasses, requireLegacyDecorators } from './legacy-decorators';
 
 declare const kind: unique symbol;
 declare const result: unique symbol;
@@ -23,6 +23,8 @@ export abstract class DomainEvent {
   declare readonly [kind]: 'event';
 }
 
+for (const Base of [Command, Query, DomainEvent]) refuseStandardDecoratorsOnSubclasses(Base);
+
 /** A message that can be sent, and so has a result. */
 export type CommandOrQuery = Command<unknown> | Query<unknown>;
 
@@ -41,7 +43,7 @@ export function kindOf(Class: unknown): 'command' | 'query' | 'event' | undefine
   const prototype: unknown = typeof Class === 'function' ? Class.prototype : undefined;
   if (prototype instanceof Command) return 'command';
   if (prototype instanceof Query) return 'query';
-  return prototype instanceof DomainEvent ? 'event' : undefined;
+  return prototype instanceof DomainEvent || Class === DomainEvent ? 'event' : undefined;
 }
 
 const stableNames = new WeakMap<object, string>();
