@@ -1,4 +1,3 @@
-import type { InjectionToken } from 'tsyringe';
 import { ConfigurationError } from '../errors';
 import type { Class, Input } from '../input';
 import { Context } from '../pipeline/context';
@@ -13,7 +12,10 @@ import { messagesHandledBy } from './handles';
 import { emptyContainer, registerValue, type Token } from './injection/tsyringe-internals';
 
 /** Ready-made dependencies, each with the token that it stands for. */
-export type Provided = readonly (readonly [token: InjectionToken<unknown>, value: unknown])[];
+export type Provided = readonly (readonly [
+  token: string | symbol | (abstract new (...args: never[]) => unknown),
+  value: unknown,
+])[];
 
 /** What `decorate` cannot read from the handler. */
 export interface DecorateOptions<M extends Message> {
@@ -46,8 +48,8 @@ export function decorate<M extends Message>(
   }
 
   const container = emptyContainer();
-  for (const [token, value] of [...provide, [Handler as Token, handler] as const])
-    registerValue(container, token, value);
+  for (const [token, value] of [...provide, [Handler, handler] as const])
+    registerValue(container, token as Token, value);
   const operation = operationOf(handled[0]!, Handler);
   const { dispatcher, routes } = assemble({
     operations: [operation],

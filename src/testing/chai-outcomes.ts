@@ -25,7 +25,7 @@ interface Asserting {
 
 /** The part of chai that the plugin uses, so that neither chai nor its types need be installed for the rest. */
 export interface ChaiLike {
-  Assertion: { addMethod(name: string, method: (...args: never[]) => unknown): void };
+  Assertion: { addMethod(name: string, method: (this: unknown, ...args: unknown[]) => unknown): void };
   util: { eql(a: unknown, b: unknown): boolean };
 }
 
@@ -35,8 +35,9 @@ export function chaiOutcomes(chai: ChaiLike): void {
     name: string,
     holds: (outcome: Outcome<unknown>, ...args: Args) => boolean,
   ): void {
-    chai.Assertion.addMethod(name, function (this: Asserting, ...args: unknown[]) {
-      const outcome = this._obj as Outcome<unknown> | undefined;
+    chai.Assertion.addMethod(name, function (...args) {
+      const assertion = this as Asserting;
+      const outcome = assertion._obj as Outcome<unknown> | undefined;
       // Thrown, not asserted: under `not`, a forgotten await would pass.
       if (typeof outcome?.ok !== 'boolean') {
         throw new TypeError(
@@ -44,7 +45,7 @@ export function chaiOutcomes(chai: ChaiLike): void {
         );
       }
       const claim = `${name}(${args.map(show).join(', ')}), but it was ${describe(outcome)}`;
-      this.assert(
+      assertion.assert(
         holds(outcome, ...(args as Args)),
         `expected the outcome to satisfy ${claim}`,
         `expected the outcome not to satisfy ${claim}`,

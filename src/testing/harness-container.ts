@@ -1,6 +1,6 @@
 import { container as root, type DependencyContainer } from 'tsyringe';
 import type { Provided } from '../bus';
-import { allOwnRegistrations, emptyContainer, registerValue } from '../bus/injection/tsyringe-internals';
+import { allOwnRegistrations, emptyContainer, registerValue, type Token } from '../bus/injection/tsyringe-internals';
 
 /**
  * Knows the root container's classes and their lifetimes, as `@singleton()` declares them there. It takes none of its
@@ -8,13 +8,13 @@ import { allOwnRegistrations, emptyContainer, registerValue } from '../bus/injec
  */
 export function harnessContainer(provide: Provided): DependencyContainer {
   const container = emptyContainer();
-  const provided = new Set(provide.map(([token]) => token));
+  const provided = new Set<unknown>(provide.map(([token]) => token));
   for (const [token, registrations] of allOwnRegistrations(root)) {
     if (provided.has(token)) continue;
     for (const { provider, options } of registrations) {
       if (provider.useClass || provider.useToken) container.register(token, provider as never, options);
     }
   }
-  for (const [token, value] of provide) registerValue(container, token, value);
+  for (const [token, value] of provide) registerValue(container, token as Token, value);
   return container;
 }
