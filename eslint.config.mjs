@@ -35,6 +35,8 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   ...importDirections,
+  // An optional peer is loaded inside a try, to say what to install.
+  { files: ['src/adapters/**'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['samples/**'],
     rules: {

@@ -6,3 +6,6 @@ export { Retry, type RetryOptions } from './retry/settings';
 export { Rules, type Rule, type RuleVerdict } from './validation/business-rules';
 export { Groups, validation, type ValidationOptions } from './validation/validation';
 export * from './stored';
+export { circuitBreaker, type Breaker, type CircuitBreakerOptions } from './circuit-breaker';
+export { logging, type Logger, type LoggingOptions } from './logging';
+export { Timeout, timeout, type TimeoutOptions } from './timeout';

@@ -1,4 +1,6 @@
 import { inspect } from 'node:util';
+import type { Mark } from './marks';
+import type { Operation } from './operation';
 
 /** What an option must be, and the test for it. */
 export type OptionCheck = readonly [expected: string, accepts: (value: unknown) => boolean];
@@ -32,4 +34,15 @@ export function optionProblems(
     if (value === undefined || check[1](value)) return [];
     return [`${owner} has ${name}: ${inspect(value, { depth: 0 })}. Give ${check[0]}.`];
   });
+}
+
+/** The same for every use of a mark whose value is an object of options. */
+export function markProblems(
+  operations: readonly Operation[],
+  mark: Mark,
+  checks: Readonly<Record<string, OptionCheck>>,
+): string[] {
+  return operations
+    .flatMap((operation) => operation.marks(mark))
+    .flatMap(({ value, place }) => optionProblems(`@${mark.markName} on ${place}`, value, checks));
 }

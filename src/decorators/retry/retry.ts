@@ -1,7 +1,8 @@
 import { ConfigurationError, TransientError, isRefusal } from '../../errors';
 import { ContextKey, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
 import { isThenable } from '../../pipeline/maybe-async';
-import { Retry, retryProblems, retrySettings, type RetryOptions, type RetrySettings } from './settings';
+import { markProblems, optionProblems } from '../../pipeline/option-checks';
+import { Retry, retryChecks, retrySettings, type RetryOptions, type RetrySettings } from './settings';
 
 /** The retries of one call. Those of nested calls count against it too, so that attempts add up and never multiply. */
 interface Budget {
@@ -21,10 +22,8 @@ export function retry(options: RetryOptions = {}): HandlerDecorator {
     stage: 'resilience',
     enforces: [Retry],
     verify: (operations) => [
-      ...retryProblems('retry()', options),
-      ...operations.flatMap((operation) =>
-        operation.marks(Retry).flatMap(({ value, place }) => retryProblems(`@Retry on ${place}`, value)),
-      ),
+      ...optionProblems('retry()', options, retryChecks),
+      ...markProblems(operations, Retry, retryChecks),
     ],
     wrap(next, operation) {
       if (operation.sync) {

@@ -1,5 +1,5 @@
 import { defineMark, type Context, type Mark } from '../../pipeline';
-import { aCount, aDelay, aFunction, optionProblems } from '../../pipeline/option-checks';
+import { aCount, aDelay, aFunction } from '../../pipeline/option-checks';
 
 /** Options of `retry()`, and of `@Retry` for one operation. */
 export interface RetryOptions {
@@ -34,6 +34,4 @@ export function retrySettings(own: RetryOptions | undefined, shared: RetryOption
   };
 }
 
-export function retryProblems(owner: string, options: unknown): string[] {
-  return optionProblems(owner, options, { attempts: aCount, delayMs: aDelay, maxDelayMs: aDelay, retryOn: aFunction });
-}
+export const retryChecks = { attempts: aCount, delayMs: aDelay, maxDelayMs: aDelay, retryOn: aFunction };
