@@ -1,0 +1,28 @@
+import { expect } from 'chai';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { codeBlocksOf, projectRoot, readProjectFile } from '../support/project';
+import { typeCheck } from '../support/type-check';
+
+const filesUnder = (folder, ending) =>
+  readdirSync(join(projectRoot, folder), { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+
+describe('under strict types', () => {
+  const sources = [...filesUnder('test/types/fixtures/uncompiled', '.ts'), ...filesUnder('samples', '.ts')];
+  const pages = ['README.md', ...filesUnder('docs', '.md'), ...filesUnder('samples', '.md')];
+  const files = new Map([
+    ...sources.map((path) => [path, readProjectFile(path)]),
+    ...pages.flatMap((page) => codeBlocksOf(page).map(({ code, line }) => [`${page}.line-${line}.ts`, code])),
+  ]);
+  let errors;
+  before(function () {
+    this.timeout(300_000);
+    errors = typeCheck(new Map([...files, ['control.ts', 'export const count: number = "text";']]));
+  });
+
+  it('a mistake is an error', () => expect(errors.get('control.ts')).to.have.length(1));
+
+  for (const path of files.keys()) it(`${path} compiles`, () => expect(errors.get(path).join('\n')).to.equal(''));
+});
