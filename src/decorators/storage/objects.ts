@@ -1,0 +1,34 @@
+import { lineageOf } from '../../pipeline/marks';
+
+/** A private field in a class's source, as it is written or as a compiler rewrites it for older targets. */
+const PRIVATE_FIELD = /this\.#|__classPrivateField|__private(Get|Add)/;
+
+const hidingPrototypes = new WeakMap<object, boolean>();
+
+/** Whether an instance has state that its properties do not show: it has `#private` fields, or is a built-in. */
+export function hidesState(value: object): boolean {
+  const prototype: object = Object.getPrototypeOf(value) ?? Object.prototype;
+  if (!hidingPrototypes.has(prototype)) {
+    const isBuiltIn = Object.prototype.toString.call(value) !== '[object Object]';
+    const sources = lineageOf(prototype.constructor).map((Class) => Function.prototype.toString.call(Class));
+    hidingPrototypes.set(prototype, isBuiltIn || sources.some((source) => PRIVATE_FIELD.test(source)));
+  }
+  return hidingPrototypes.get(prototype)!;
+}
+
+export function hasToJSON(value: object): value is { toJSON(): unknown } {
+  return typeof (value as { toJSON?: unknown }).toJSON === 'function';
+}
+
+export function classNameOf(value: object): string {
+  return String(Object.getPrototypeOf(value)?.constructor?.name);
+}
+
+/** Keeps a walk out of a cycle. */
+export function visiting<T>(value: object, ancestors: Set<object>, visit: () => T): T {
+  if (ancestors.has(value)) throw new TypeError('it holds a cycle');
+  ancestors.add(value);
+  const result = visit();
+  ancestors.delete(value);
+  return result;
+}
