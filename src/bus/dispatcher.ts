@@ -151,7 +151,7 @@ export class Dispatcher implements Host {
     };
   }
 
-  private async deliverHeld(publications: readonly Publication[], signal: AbortSignal | undefined): Promise<void> {
+  private async deliverHeld(publications: readonly Publication[], signal: Context['givenSignal']): Promise<void> {
     for (const { event, from, options } of publications) {
       // The work has taken effect, so a caller who has left by now must not cost the listeners their event.
       const publisher = (): Context =>

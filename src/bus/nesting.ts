@@ -73,8 +73,8 @@ function refuseWithinQuery(lineage: readonly Dispatch[], command: Operation): vo
 
 /** A signal of the nested call's own adds to the caller's. `AbortSignal.any` would leak on a long-lived signal. */
 function followBothSignals(from: Context, nested: Context): [Context, release: () => void] {
-  const signals = [from.givenSignal, nested.givenSignal].filter((signal) => signal !== undefined);
-  if (signals.length < 2 || signals[0] === signals[1]) return [nested, () => {}];
+  if (from.givenSignal === undefined || from.givenSignal === nested.givenSignal) return [nested, () => {}];
+  const signals = [from.signal, nested.signal];
   const either = new AbortController();
   const releases = signals.map((signal) => onAbort(signal, () => either.abort(signal.reason)));
   return [nested.with({ signal: either.signal }), () => releases.forEach((release) => release())];

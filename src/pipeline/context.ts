@@ -1,4 +1,5 @@
 import type { Dispatch } from './dispatch';
+import { LazySignal } from './lazy-signal';
 import type { Operation } from './operation';
 import type { Principal, SendOptions, Sender } from './sender';
 import type { Transaction } from './transaction';
@@ -42,7 +43,7 @@ export class Context implements Sender {
   /** @internal */
   declare readonly dispatch: Dispatch;
   /** @internal */
-  declare readonly givenSignal: AbortSignal | undefined;
+  declare readonly givenSignal: AbortSignal | LazySignal | undefined;
   /** @internal */
   declare readonly entries: Entry | undefined;
 
@@ -50,7 +51,7 @@ export class Context implements Sender {
   constructor(dispatch: Dispatch, options: SendOptions | undefined) {
     this.dispatch = dispatch;
     this.principal = options?.principal ?? undefined;
-    this.givenSignal = options?.signal ?? undefined;
+    this.givenSignal = options?.signal ?? options?.lazySignal;
     this.locale = options?.locale;
     this.idempotencyKey = options?.idempotencyKey;
     this.coerce = options?.coerce;
@@ -65,7 +66,8 @@ export class Context implements Sender {
 
   /** The caller's signal, or one that is made when it is first read. */
   get signal(): AbortSignal {
-    return this.givenSignal ?? this.dispatch.signalThatNeverAborts;
+    const given = this.givenSignal;
+    return given instanceof LazySignal ? given.signal : (given ?? this.dispatch.signalThatNeverAborts);
   }
 
   /** The same as `signal.aborted`, without the cost of making a signal. */
@@ -146,7 +148,7 @@ export class Context implements Sender {
   }
 
   /** @internal For work that follows a finished attempt: it has neither that attempt's transaction nor its signal. */
-  detach(signal: AbortSignal | undefined): Context {
+  detach(signal: Context['givenSignal']): Context {
     const draft = this.copy();
     draft.givenSignal = signal;
     draft.transaction = undefined;

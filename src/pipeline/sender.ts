@@ -1,5 +1,6 @@
 import { ConfigurationError, type Outcome } from '../errors';
 import type { Class, Input } from '../input';
+import type { LazySignal } from './lazy-signal';
 import type { CommandOrQuery, DomainEvent, ResultOf } from './messages';
 
 /** Who is calling. Add your own fields with `declare module 'cqs-pipeline' { interface Principal { … } }`. */
@@ -25,6 +26,8 @@ export interface SendOptions {
   readonly principal?: Principal;
   /** Once it has aborted, no handler starts and the call rejects with its reason. */
   readonly signal?: AbortSignal;
+  /** @internal In place of `signal`, for an adapter that would have to make one for each call. */
+  readonly lazySignal?: LazySignal;
   /** Default: a random UUID, made when it is first read. */
   readonly correlationId?: string;
   /** The language of the messages in issues. */
