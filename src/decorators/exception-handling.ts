@@ -2,7 +2,7 @@ import { PipelineError, UnexpectedError, isRefusal } from '../errors';
 import type { Context, HandlerDecorator } from '../pipeline';
 import { isThenable, settle } from '../pipeline/maybe-async';
 import { aFunction, optionProblems } from '../pipeline/option-checks';
-import { warn } from '../pipeline/warn';
+import { heardErrors, warn } from '../pipeline/warn';
 
 /** Options of `exceptionHandling()`. */
 export interface ExceptionHandlingOptions {
@@ -35,6 +35,7 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
   function hear(error: PipelineError, context: Context): void {
     if (!onError || heardUnder.get(error) === context.correlationId) return;
     heardUnder.set(error, context.correlationId);
+    heardErrors.add(error);
     settle(
       () => onError(error, context),
       () => {},
