@@ -1,5 +1,8 @@
 import type { DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../errors';
+import { Contracts } from '../methods/contract-layers';
+import { unenforcedContractsOf } from '../methods/coverage';
+import { methodOf } from '../methods/method';
 import { systemClock, type Clock } from '../pipeline/clock';
 import type { Context } from '../pipeline/context';
 import type { ContextProvider, HandlerDecorator, Next } from '../pipeline/decorator';
@@ -12,7 +15,10 @@ import { Dispatcher, type Observer } from './dispatcher';
 import { bareMarksOn, strayMarksIn, unenforcedIn } from './enforcement';
 import { Injector } from './injection/injector';
 import type { Token } from './injection/tsyringe-internals';
-import { buildRoute, handlerEnding, type Route, type Workshop } from './route';
+import { buildRoute, handlerEnding, type Ending, type Route } from './route';
+import { contextFor, withAmbientContext } from './services/ambient';
+import { Attachments } from './services/attachments';
+import { Services } from './services/services';
 
 /** How a harness differs from an app. */
 export interface Instruments {
@@ -33,45 +39,65 @@ export interface Parts {
 }
 
 /** Verifies the parts and composes every chain, or throws one error with all problems. */
-export function assemble(parts: Parts): { dispatcher: Dispatcher; routes: Route[] } {
+export function assemble(parts: Parts): { dispatcher: Dispatcher; routes: Route[]; services: Services } {
   const { operations, container, removed, instruments, problems } = parts;
   const listed = readDecorators(parts.decorators, problems);
-  const decorators = listed.filter(({ name }) => !removed.includes(name));
+  const attachments = new Attachments(operations, listed, problems);
+  const known = [...listed, ...attachments.users.keys()];
+  const isKept = ({ name }: HandlerDecorator): boolean => !removed.includes(name);
   problems.push(
-    ...unknownNames(removed, listed),
-    ...decorators.flatMap((decorator) => decorator.verify?.(operations) ?? []),
+    ...unknownNames(removed, known),
+    ...known.filter(isKept).flatMap((one) => one.verify?.(attachments.users.get(one) ?? operations) ?? []),
   );
 
   const holdsEvents = instruments !== undefined || operations.some(({ kind }) => kind === 'event');
-  const dispatcher = new Dispatcher(decorators, holdsEvents, instruments?.observer);
-  const injector = new Injector(container, [senderOf(dispatcher), ...listed.flatMap(({ provides }) => provides ?? [])]);
-  const clock = instruments?.clock ?? systemClock;
-  const workshop: Workshop = {
-    decorators,
-    slots: orderLayers(decorators, problems),
+  const dispatcher = new Dispatcher(listed.filter(isKept), holdsEvents, instruments?.observer);
+  const classes = new Set(operations.flatMap(({ kind, handlerClass }) => (kind === 'method' ? [handlerClass] : [])));
+  const providers = [senderOf(dispatcher, classes.size > 0), ...known.flatMap(({ provides }) => provides ?? [])];
+  const injector = new Injector(container, providers);
+  const services = new Services([...classes], injector, dispatcher, container);
+  const shared = {
     injector,
-    clock,
+    clock: instruments?.clock ?? systemClock,
     holdsEvents,
+    holdsService: services.areHeldBy,
     problems,
   };
+  const slots = orderLayers(listed.filter(isKept), problems);
+  const isTrusted = known.some((decorator) => !isKept(decorator) && decorator.enforces?.includes(Contracts));
+
+  function endingOf(operation: Operation, checksContracts: boolean): Ending {
+    if (operation.kind === 'method') {
+      const isChecked = methodOf(operation)!.checked !== undefined && !isTrusted;
+      return services.endingOf(operation, checksContracts ? 'decorator' : isChecked ? 'mark' : 'nobody', problems);
+    }
+    const injection = injector.inject(operation.handlerClass as Token, '"handlers"');
+    const ending = handlerEnding(injection, operation);
+    return services.areHeldBy(injection.root) ? { ...ending, run: withAmbientContext(ending.run) } : ending;
+  }
 
   const routes = operations.map((operation) => {
+    const attached = attachments.of(operation);
     // A harness has only some of the app's decorators.
-    if (!instruments) problems.push(...unenforcedIn(operation, listed));
+    if (!instruments) problems.push(...unenforcedIn(operation, [...listed, ...attached]));
     problems.push(...strayMarksIn(operation));
-    const ending = handlerEnding(injector.inject(operation.handlerClass as Token, '"handlers"'), operation);
-    return buildRoute(
-      operation,
-      { ...ending, run: instruments?.aroundHandler(ending.run, operation) ?? ending.run },
-      workshop,
-    );
+    const decorators = [...listed, ...attached].filter(isKept);
+    const endingFor = (checksContracts: boolean): Ending => {
+      const ending = endingOf(operation, checksContracts);
+      return { ...ending, run: instruments?.aroundHandler(ending.run, operation) ?? ending.run };
+    };
+    const ordered = attached.length > 0 ? orderLayers(decorators, problems) : slots;
+    return buildRoute(operation, endingFor, { ...shared, decorators, attached, slots: ordered });
   });
-  for (const { Class } of injector.graph.nodes.values()) if (Class) problems.push(...bareMarksOn(Class));
+  for (const { Class } of injector.graph.nodes.values()) {
+    const Listed = Class && services.listingOf(Class);
+    if (Class) problems.push(...bareMarksOn(Class, Listed), ...unenforcedContractsOf(Class, Listed !== undefined));
+  }
   problems.push(...injector.takeProblems());
 
   if (problems.length > 0) throw new ConfigurationError(problems);
-  for (const route of routes) dispatcher.add(route);
-  return { dispatcher, routes };
+  for (const route of routes) (route.operation.kind === 'method' ? services : dispatcher).add(route);
+  return { dispatcher, routes, services };
 }
 
 /** Sends from within a call, or from the app if there is none. */
@@ -84,12 +110,22 @@ export function boundSender(dispatcher: Dispatcher, from: Context | undefined): 
   } as Sender;
 }
 
-function senderOf(dispatcher: Dispatcher): ContextProvider<Sender> {
-  return { token: Sender, resolve: (context) => boundSender(dispatcher, context) };
+/** In a service, what is sent belongs to the call of the method, which begins after the `Sender` is injected. */
+function senderOf(dispatcher: Dispatcher, hasServices: boolean): ContextProvider<Sender> {
+  if (!hasServices) return { token: Sender, resolve: (context) => boundSender(dispatcher, context) };
+  const resolve = (context: Context | undefined): Sender => {
+    const current = (): Sender => boundSender(dispatcher, contextFor(context, dispatcher));
+    return {
+      send: (...args: Parameters<Sender['send']>) => current().send(...args),
+      trySend: (...args: Parameters<Sender['trySend']>) => current().trySend(...args),
+      publish: (event, options) => current().publish(event, options),
+    } as Sender;
+  };
+  return { token: Sender, resolve };
 }
 
 function unknownNames(removed: readonly string[], listed: readonly HandlerDecorator[]): string[] {
-  const names = listed.map(({ name }) => name);
+  const names = [...new Set(listed.map(({ name }) => name))];
   return removed
     .filter((name) => !names.includes(name))
     .map((name) => `without('${name}') names no registered decorator. The names are: ${names.join(', ') || 'none'}.`);

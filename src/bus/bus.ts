@@ -4,15 +4,18 @@ import type { Class } from '../input';
 import type { Context } from '../pipeline/context';
 import type { HandlerDecorator } from '../pipeline/decorator';
 import type { DecoratorClass } from '../pipeline/decorator-class';
-import type { CommandOrQuery, Message } from '../pipeline/messages';
+import type { CommandOrQuery } from '../pipeline/messages';
 import type { Operation } from '../pipeline/operation';
 import type { SendOptions, Sender } from '../pipeline/sender';
 import type { HandlerClass } from './handles';
+import type { ServiceClass, ServiceEntry } from './services/service';
 
 /** Everything that a bus is made of. */
 export interface BusOptions {
   /** Classes marked `@Handles`. */
   readonly handlers?: readonly HandlerClass[];
+  /** Classes whose every method gets the decorators, each as it is or through `service`. */
+  readonly services?: readonly (ServiceClass | ServiceEntry)[];
   /** Stages decide their order; the list only orders those within one stage, first outermost. */
   readonly decorators?: readonly (HandlerDecorator | DecoratorClass)[];
   /** Default: tsyringe's root container. Registrations are read once, so make them first. */
@@ -37,8 +40,13 @@ export interface Bus extends Sender {
       options?: BusCheckOptions,
     ): Promise<Outcome<CommandOrQuery>>;
   };
-  /** Every chain, or those of one message, from the outside in, and why a decorator stayed out. For people only. */
-  readonly explain: (Message?: Class<Message>) => string;
+  /** One of `services`, decorated, and built by its lifetime. The options go with each call of its methods. */
+  readonly resolve: <S extends object>(
+    Service: ServiceClass<S>,
+    options?: Pick<SendOptions, 'principal' | 'signal' | 'correlationId' | 'locale'>,
+  ) => S;
+  /** Every chain, or those of one message or service, from the outside in, and why a decorator stayed out. For people only. */
+  readonly explain: (MessageOrService?: ServiceClass) => string;
   /** A second bus that lacks these decorators, for trusted work. Input still becomes an instance. */
   readonly without: (...decorators: string[]) => Bus;
   /** What the bus can run, for adapters and for listings. */

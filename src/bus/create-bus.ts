@@ -1,5 +1,6 @@
 import { container as rootContainer, type DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../errors';
+import type { Class } from '../input';
 import { kindOf } from '../pipeline/messages';
 import { optionProblems, type OptionCheck } from '../pipeline/option-checks';
 import type { SendOptions } from '../pipeline/sender';
@@ -7,6 +8,8 @@ import { assemble, boundSender, type Instruments } from './assemble';
 import type { Bus, BusOptions } from './bus';
 import { explainRoute } from './explain';
 import { readHandlers } from './handler-list';
+import type { Route } from './route';
+import { readServices } from './services/service-list';
 
 const aList: OptionCheck = ['an array', Array.isArray];
 const aContainer: OptionCheck = [
@@ -15,7 +18,7 @@ const aContainer: OptionCheck = [
 ];
 
 /**
- * Verifies handlers, decorators and dependencies, and composes each chain once. It builds none of them.
+ * Verifies handlers, services, decorators and dependencies, and composes each chain once. It builds none of them.
  * Throws one `ConfigurationError` that lists every problem.
  */
 export function createBus(options: BusOptions): Bus {
@@ -23,29 +26,40 @@ export function createBus(options: BusOptions): Bus {
 }
 
 export function buildBus(options: BusOptions, removed: readonly string[], instruments?: Instruments): Bus {
-  const problems = optionProblems('createBus', options, { handlers: aList, decorators: aList, container: aContainer });
+  const problems = optionProblems('createBus', options, {
+    handlers: aList,
+    services: aList,
+    decorators: aList,
+    container: aContainer,
+  });
   if (problems.length > 0) throw new ConfigurationError(problems);
 
   // Copied, so that `without` is not misled by later changes to the caller's lists.
   const kept = {
     handlers: [...(options.handlers ?? [])],
+    services: [...(options.services ?? [])],
     decorators: [...(options.decorators ?? [])],
     container: options.container ?? rootContainer,
   };
-  const operations = Object.freeze(readHandlers(kept.handlers, problems));
-  const { dispatcher, routes } = assemble({ ...kept, operations, removed, instruments, problems });
+  const operations = Object.freeze([
+    ...readHandlers(kept.handlers, problems),
+    ...readServices(kept.services, problems),
+  ]);
+  const { dispatcher, routes, services } = assemble({ ...kept, operations, removed, instruments, problems });
+
+  function routesOf(Class: object): Route[] {
+    const ofService = routes.filter(({ operation }) => operation.kind === 'method' && operation.handlerClass === Class);
+    if (ofService.length > 0) return ofService;
+    return kindOf(Class) === 'event' ? dispatcher.listenersOf(Class) : [dispatcher.routeOf(Class)];
+  }
 
   return Object.freeze({
     ...boundSender(dispatcher, undefined),
     operations,
     check: ((target: unknown, input?: unknown, sendOptions?: SendOptions) =>
       dispatcher.trySend(undefined, target, input, sendOptions, true)) as Bus['check'],
+    resolve: ((Service: Class, callOptions?: SendOptions) => services.resolve(Service, callOptions)) as Bus['resolve'],
     without: (...names) => buildBus(kept, [...removed, ...names], instruments),
-    explain(Message) {
-      let chosen = routes;
-      if (Message)
-        chosen = kindOf(Message) === 'event' ? dispatcher.listenersOf(Message) : [dispatcher.routeOf(Message)];
-      return chosen.map((route) => explainRoute(route, removed)).join('\n\n');
-    },
+    explain: (Class) => (Class ? routesOf(Class) : routes).map((route) => explainRoute(route, removed)).join('\n\n'),
   } satisfies Bus);
 }

@@ -1,5 +1,9 @@
 import type { Class } from '../input';
 import { hasRules } from '../input/schema';
+import { Contracts, returnsOf } from '../methods/contract-layers';
+import { hasInvariants } from '../methods/coverage';
+import { describeMethod, hasContracts, methodOf } from '../methods/method';
+import { Use } from '../methods/use';
 import type { HandlerDecorator } from '../pipeline/decorator';
 import { collectMarks, markedMethodsOf, type PlacedMark } from '../pipeline/marks';
 import { labelOf, type Operation } from '../pipeline/operation';
@@ -10,7 +14,9 @@ import { messagesHandledBy } from './handles';
 export function unenforcedIn(operation: Operation, decorators: readonly HandlerDecorator[]): string[] {
   const problems = operation
     .marks()
-    .filter(({ mark }) => mark.needsDecorator && !decorators.some(({ enforces }) => enforces?.includes(mark)))
+    .filter(
+      ({ mark }) => mark.needsDecorator && mark !== Use && !decorators.some(({ enforces }) => enforces?.includes(mark)),
+    )
     .map(
       ({ mark: { markName, enforcedBy }, place }) =>
         `@${markName} on ${place} is enforced by no registered decorator. ` +
@@ -30,7 +36,19 @@ export function unenforcedIn(operation: Operation, decorators: readonly HandlerD
   if (messageClass && !decorators.some(({ binds }) => binds) && hasRules(messageClass)) {
     problems.push(`${labelOf(operation)} has property rules that nothing checks. Add validation() to "decorators".`);
   }
+  if (!decorators.some(({ enforces }) => enforces?.includes(Contracts)) && hasUncheckedContracts(operation)) {
+    problems.push(`${labelOf(operation)} has a contract that nothing enforces. Add validation() to "decorators".`);
+  }
   return problems;
+}
+
+/** Those that `@Checked` does not cover. */
+function hasUncheckedContracts(operation: Operation): boolean {
+  const { handlerClass } = operation;
+  const served = methodOf(operation);
+  if (served) return !served.checked && (hasContracts(served) || hasInvariants(handlerClass));
+  const handle = describeMethod(handlerClass.prototype, 'handle');
+  return returnsOf(operation).length > (handle.checked ? handle.returns.length : 0);
 }
 
 /** Marks on methods of a handler or a message that no chain goes around. */
@@ -42,11 +60,16 @@ export function strayMarksIn({ messageClass, handlerClass }: Operation): string[
   );
 }
 
-/** Marks on a class that is injected bare, where `@Authorize` would run open. */
-export function bareMarksOn(Class: Class): string[] {
+/** Marks on a class that is injected bare, where `@Authorize` would run open. `Listed` is the service that it is built for. */
+export function bareMarksOn(Class: Class, Listed: Class | undefined): string[] {
   if (messagesHandledBy(Class).length > 0) return [];
-  return [...collectMarks([{ Class, level: 'class' }]), ...methodMarksOf(Class)]
-    .filter(({ mark }) => mark.needsDecorator)
+  const marksOf = (Marked: Class): PlacedMark[] => [
+    ...collectMarks([{ Class: Marked, level: 'class' }]),
+    ...methodMarksOf(Marked),
+  ];
+  const enforced = Listed ? marksOf(Listed).map(({ place }) => place) : [];
+  return marksOf(Class)
+    .filter(({ mark, place }) => mark.needsDecorator && !enforced.includes(place))
     .map(
       ({ mark, place }) =>
         `@${mark.markName} on ${place} does nothing, as ${Class.name} is injected without decorators. List it in "services".`,

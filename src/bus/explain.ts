@@ -14,9 +14,9 @@ export function explainRoute({ operation, links, ending }: Route, removed: reado
   }
   const alias = operation.stableName === undefined ? '' : `, ${operation.messageClass!.name}`;
   return [
-    `${operation.name} (${operation.kind}${alias})`,
+    `${operation.name} (${operation.sync ? 'sync ' : ''}${operation.kind}${alias})`,
     ...active.map(({ stage, decorator, notes }) => row(stage, describe(decorator, notes))),
-    row('handler', ending),
+    row(operation.kind === 'method' ? 'service' : 'handler', ending),
     ...[...absent].map(([name, notes]) =>
       row('left out', describe(name, notes.length > 0 ? notes : ['its wrap returned next'])),
     ),

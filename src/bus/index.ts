@@ -1,4 +1,8 @@
+import './services/replaced-classes';
+
 export type { Bus, BusCheckOptions, BusOptions } from './bus';
 export { createBus } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
 export { Handles, type HandlerClass } from './handles';
+export { service } from './services/service';
+export type { MethodSettings, ParameterSetting, ServiceClass, ServiceEntry, ServiceSettings } from './services/service';

@@ -1,6 +1,9 @@
 import { ConfigurationError } from '../errors';
 import type { Class } from '../input';
 import { binderOf } from '../input/schema';
+import { isAsyncFunction } from '../input/plan/rules';
+import { Contracts } from '../methods/contract-layers';
+import { exemptions, withSuspension } from '../methods/suspension';
 import type { Clock } from '../pipeline/clock';
 import { compose, type Link } from '../pipeline/compose';
 import { ContextKey, type Context } from '../pipeline/context';
@@ -10,9 +13,12 @@ import { exclusionsOf } from '../pipeline/exclusions';
 import type { Handler } from '../pipeline/messages';
 import { labelOf, type Operation } from '../pipeline/operation';
 import type { Slot } from '../pipeline/order';
+import type { Dependency } from './injection/dependency';
 import type { Injection, Injector } from './injection/injector';
 import { withScope } from './injection/scope';
 import { withOutbox } from './outbox';
+import { withAmbientContext } from './services/ambient';
+import { keptSync, wouldWait } from './services/sync-chains';
 
 /** An operation with its finished chain. */
 export interface Route {
@@ -28,16 +34,22 @@ export interface Ending {
   readonly run: Next;
   readonly needsScope: boolean;
   readonly description: string;
+  /** Takes raw input to what the `policy` stage sees, for a method that no decorator does that for. */
+  readonly bind?: (next: Next) => Next;
 }
 
-/** What all routes of a bus are built from. */
+/** What a route is built from. */
 export interface Workshop {
   readonly decorators: readonly HandlerDecorator[];
+  /** Those of `decorators` that `@Use` put on this operation. */
+  readonly attached: readonly HandlerDecorator[];
   readonly slots: readonly Slot[];
   readonly injector: Injector;
   readonly clock: Clock;
   /** False if no event can be heard, so that no chain pays for holding events back. */
   readonly holdsEvents: boolean;
+  /** Whether a singleton among these dependencies holds a service. */
+  readonly holdsService: (root: Dependency) => boolean;
   readonly problems: string[];
 }
 
@@ -47,32 +59,52 @@ export function handlerEnding({ resolve, lifetime, needsScope }: Injection, { ha
     description: `${handlerClass.name} (${lifetime})`,
     run: function handler(message, context) {
       if (context.aborted) throw context.signal.reason;
-      return (resolve(context) as Handler).handle(message as never, context);
+      if (exemptions.isSuspended) return unsuspended(handler, message, context);
+      const instance = (context.dispatch.handler = resolve(context) as Handler);
+      return instance.handle(message as never, context);
     },
   };
 }
 
-export function buildRoute(operation: Operation, ending: Ending, workshop: Workshop): Route {
-  const { decorators, slots, injector, clock, holdsEvents, problems } = workshop;
+/** A message that is sent while contracts are suspended is another request. */
+function unsuspended(handler: Next, message: unknown, context: Context): unknown {
+  return withSuspension(false, () => handler(message, context));
+}
+
+/** `endingFor` is told whether a decorator in the chain checks the operation's contracts. */
+export function buildRoute(
+  operation: Operation,
+  endingFor: (checksContracts: boolean) => Ending,
+  workshop: Workshop,
+): Route {
+  const { decorators, attached, slots, injector, clock, holdsEvents, problems } = workshop;
   const { messageClass, sync } = operation;
   const exclusions = exclusionsOf(operation, decorators, problems);
-  const isBound = decorators.some((decorator) => decorator.binds && !exclusions.has(decorator));
+  for (const decorator of attached) if (exclusions.get(decorator) === '@Skip()') exclusions.delete(decorator);
+  const included = decorators.filter((decorator) => !exclusions.has(decorator));
+  const isBound = included.some(({ binds }) => binds);
+  const ending = endingFor(included.some(({ enforces }) => enforces?.includes(Contracts)));
   const notes: string[] = [];
   let needsScope = ending.needsScope;
+  let holdsService = false;
   let composing = true;
 
   const use = <T>(inject: () => Injection): ((context: Context) => T) => {
     if (!composing) throw new ConfigurationError('operation.inject was called after start-up. Call it in wrap itself.');
     const injection = inject();
     needsScope ||= injection.needsScope;
+    holdsService ||= workshop.holdsService(injection.root);
     return injection.resolve as (context: Context) => T;
   };
   const wiring: ClassWiring = Object.assign(operation, {
     clock,
-    hasDecorator: (name) => decorators.some((decorator) => decorator.name === name && !exclusions.has(decorator)),
+    hasDecorator: (name) => included.some((decorator) => decorator.name === name),
     explain: (text) => void (composing && notes.push(text)),
     inject: (token) => use(() => injector.inject(token, labelOf(operation))),
-    injectAround: (Class, inner) => use(() => injector.injectAround(Class, inner)),
+    injectAround(Class, inner) {
+      if (sync && isAsyncFunction(Class.prototype.handle)) throw wouldWait(Class.name, operation);
+      return use(() => injector.injectAround(Class, inner));
+    },
   } satisfies Omit<ClassWiring, keyof Operation>);
 
   const closeScope = (chain: Next): Next => {
@@ -85,18 +117,23 @@ export function buildRoute(operation: Operation, ending: Ending, workshop: Works
     // All that is inside this stage is one attempt.
     transaction: (chain) => holdEvents(closeScope(chain)),
     app: (chain) => (messageClass ? stopIfChecking(chain) : chain),
-    policy: (chain) => (messageClass && !isBound ? bindTo(messageClass, chain, problems) : chain),
+    policy: (chain) =>
+      messageClass && !isBound ? bindTo(messageClass, chain, problems) : (ending.bind?.(chain) ?? chain),
     observe: closeScope,
   };
 
   const { chain, links } = compose(ending.run, {
     operation: wiring,
-    slots,
+    slots: sync ? slots.map(keptSync) : slots,
     exclusions,
     notes,
     problems,
-    // A timeout fails an attempt that goes on running, and that may yet publish.
-    aroundLayer: (inner, stage) => (stage === 'resilience' ? holdEvents(inner) : inner),
+    aroundLayer(inner, stage) {
+      const layer = holdsService ? withAmbientContext(inner) : inner;
+      holdsService = false;
+      // A timeout fails an attempt that goes on running, and that may yet publish.
+      return stage === 'resilience' ? holdEvents(layer) : layer;
+    },
     aroundStage: (inner, stage) => steps[stage]?.(inner) ?? inner,
   });
   composing = false;

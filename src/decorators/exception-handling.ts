@@ -1,4 +1,7 @@
 import { PipelineError, UnexpectedError, isRefusal } from '../errors';
+import { isBrokenContract } from '../methods/broken-contract';
+import { addOperationFrame } from '../methods/frames';
+import { callTrail, trailClock, type CallTrail } from '../methods/trail';
 import type { Context, HandlerDecorator } from '../pipeline';
 import { isThenable, settle } from '../pipeline/maybe-async';
 import { aFunction, optionProblems } from '../pipeline/option-checks';
@@ -11,8 +14,9 @@ export interface ExceptionHandlingOptions {
   /**
    * Hears once of each error that is no refusal and no abort, and of each failure that no caller hears of.
    * It is not awaited, and its own failure becomes a process warning.
+   * The trail ends at the innermost operation that the error has left, which is where it is heard.
    */
-  readonly onError?: (error: PipelineError, context: Context) => unknown;
+  readonly onError?: (error: PipelineError, context: Context, trail: CallTrail) => unknown;
 }
 
 /** Lets only a `PipelineError` or an abort's reason out. All else becomes an `UnexpectedError`, which leaks nothing. */
@@ -37,15 +41,18 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
     heardUnder.set(error, context.correlationId);
     heardErrors.add(error);
     settle(
-      () => onError(error, context),
+      () => onError(error, context, callTrail(error)),
       () => {},
       (failure) => warn('The "onError" of exceptionHandling() failed.', new AggregateError([failure, error])),
     );
   }
 
-  function rethrow(error: unknown, context: Context): never {
+  function rethrow(error: unknown, message: unknown, context: Context, began: number): never {
     if (isAbort(error, context)) throw context.signal.reason;
     const outgoing = typed(error, context);
+    // A checked method knows nothing of the call that it runs in.
+    if (isBrokenContract(error) && !error.correlationId) Object.assign(error, { correlationId: context.correlationId });
+    addOperationFrame(outgoing, error, message, context, began);
     if (!isRefusal(outgoing)) hear(outgoing, context);
     throw outgoing;
   }
@@ -57,11 +64,14 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
     onReport: onError && ((error, context) => hear(typed(error, context), context)),
     wrap: (next) =>
       function exceptionHandling(message, context) {
+        const began = trailClock.now;
         try {
           const result = next(message, context);
-          return isThenable(result) ? Promise.resolve(result).catch((error) => rethrow(error, context)) : result;
+          return isThenable(result)
+            ? Promise.resolve(result).catch((error) => rethrow(error, message, context, began))
+            : result;
         } catch (error) {
-          return rethrow(error, context);
+          return rethrow(error, message, context, began);
         }
       },
   };

@@ -15,6 +15,8 @@ export interface Operation {
   readonly messageClass: Class | undefined;
   /** The handler's or the service's class. */
   readonly handlerClass: Class;
+  /** The name of a service's method. */
+  readonly method?: string | symbol;
   /** True for a service's method that returns no promise, and so cannot wait for anything. */
   readonly sync: boolean;
   /** The value of the nearest use of a mark. */

@@ -1,10 +1,10 @@
-import type { Bus, BusOptions, Provided } from '../bus';
+import type { Bus, BusOptions, Provided, ServiceClass } from '../bus';
 import type { Instruments } from '../bus/assemble';
 import { buildBus } from '../bus/create-bus';
 import { authorization, exceptionHandling, retry, validation } from '../decorators';
 import type { PipelineError } from '../errors';
 import type { Class } from '../input';
-import type { Context, DomainEvent, HandlerDecorator, Message, Principal } from '../pipeline';
+import type { Context, DomainEvent, HandlerDecorator, Principal } from '../pipeline';
 import { objectFormOf } from '../pipeline/decorator-class';
 import { deepFreeze } from './deep-freeze';
 import { harnessContainer } from './harness-container';
@@ -18,7 +18,7 @@ export interface HarnessOptions extends Omit<BusOptions, 'container'> {
   readonly principal?: Principal;
 }
 
-/** One entry into a handler. */
+/** One entry into a handler, or into a service's method, whose message is a `MethodCall`. */
 export interface HandlerCall {
   readonly handler: Class;
   readonly message: unknown;
@@ -44,8 +44,8 @@ export interface Harness extends Bus {
   /** What `onError` would hear, unless you bring your own `exceptionHandling()`. */
   readonly errors: readonly PipelineError[];
   readonly clock: VirtualClock;
-  /** Makes the next attempts at a message fail with these errors, one each, in place of entering the handler. */
-  failNext(Message: Class<Message>, ...errors: unknown[]): void;
+  /** Makes the next attempts at a message, or at any method of a service, fail with these errors, one each. */
+  failNext(MessageOrService: ServiceClass, ...errors: unknown[]): void;
 }
 
 /**
@@ -70,7 +70,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
       },
     },
     aroundHandler: (next, operation) => (message, context) => {
-      const scripted = failures.get(operation.messageClass);
+      const scripted = failures.get(operation.messageClass ?? operation.handlerClass);
       if (scripted?.length) throw scripted.shift();
       if (operation.messageClass) deepFreeze(message);
       if (!context.aborted) calls.push({ handler: operation.handlerClass, message, attempt: context.attempt, context });

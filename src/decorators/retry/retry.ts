@@ -1,4 +1,5 @@
 import { ConfigurationError, TransientError, isRefusal } from '../../errors';
+import { isBrokenContract } from '../../methods/broken-contract';
 import { ContextKey, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
 import { isThenable } from '../../pipeline/maybe-async';
 import { markProblems, optionProblems } from '../../pipeline/option-checks';
@@ -80,7 +81,7 @@ function retrying(next: Next, settings: RetrySettings, clock: Clock): Next {
 }
 
 function isRetryable(error: unknown, context: Context, { retryOn }: RetrySettings): boolean {
-  if (isRefusal(error) || error instanceof ConfigurationError) return false;
+  if (isRefusal(error) || error instanceof ConfigurationError || isBrokenContract(error)) return false;
   if (error instanceof TransientError) return true;
   try {
     return !context.aborted && retryOn(error, context) === true;

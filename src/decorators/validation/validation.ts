@@ -2,7 +2,10 @@ import type { InjectionToken } from 'tsyringe';
 import { ConfigurationError } from '../../errors';
 import { schemaOf, type Class, type ParseOptions, type SchemaOptions } from '../../input';
 import { checkerOf } from '../../input/schema';
-import { defineMark, type HandlerDecorator, type Mark } from '../../pipeline';
+import { Contracts, argumentChecking, checkingResult } from '../../methods/contract-layers';
+import { methodOf } from '../../methods/method';
+import { schemaOptionsOf } from '../../methods/terms';
+import { defineMark, type HandlerDecorator, type Mark, type Next, type Wiring } from '../../pipeline';
 import { nearestValues } from '../../pipeline/marks';
 import { Rules, askBusinessRules } from './business-rules';
 
@@ -14,32 +17,55 @@ export const Groups: Mark<readonly string[], string[]> = defineMark('Groups', (.
   enforcedBy: 'validation()',
 });
 
-/** Turns input into a valid instance or throws `InvalidInputError`, and asks the `@Rules` within each attempt. */
+/**
+ * Turns input into a valid instance, or checks a method's arguments, or throws `InvalidInputError`.
+ * Within each attempt it asks the `@Rules`, and holds the result to `@Returns`.
+ */
 export function validation(options: ValidationOptions = {}): HandlerDecorator {
   return {
     name: 'validation',
     stage: 'input',
     binds: true,
-    enforces: [Rules, Groups],
+    enforces: [Rules, Groups, Contracts],
     verify: () => problemsWith(options),
-    layers: [{ stage: 'rules', wrap: askBusinessRules }],
+    layers: [
+      { stage: 'rules', wrap: askBusinessRules },
+      { stage: 'rules', wrap: (next, operation) => checkResult(next, operation, options) },
+    ],
     wrap(next, operation) {
-      if (!operation.messageClass) return next;
-      const chosen = operation.marks(Groups);
-      const groups = chosen.length > 0 ? nearestValues(chosen).flat() : options?.groups;
-      const inject = <T>(Class: Class<T>): ((call: ParseOptions) => T) =>
-        operation.inject(Class as InjectionToken<T>) as (call: ParseOptions) => T;
-      const check = checkerOf(operation.messageClass, { ...options, groups, inject });
-      operation.explain(
-        [`unknown keys: ${options?.unknown ?? 'reject'}`, ...(groups ? [`groups: ${String(groups)}`] : [])].join(', '),
-      );
+      const method = methodOf(operation);
+      if (method?.rules.size === 0) {
+        operation.explain('no parameter has a contract');
+        return next;
+      }
+      const own = optionsFor(operation, options);
+      const { unknown = 'reject', groups } = own;
+      operation.explain([`unknown keys: ${unknown}`, ...(groups ? [`groups: ${String(groups)}`] : [])].join(', '));
+      if (method) return argumentChecking(method, own)(next);
 
+      const check = checkerOf(operation.messageClass!, own);
       return function validation(input, context) {
         const message = check(input, context);
         return message instanceof Promise ? message.then((valid) => next(valid, context)) : next(message, context);
       };
     },
   };
+}
+
+function optionsFor(operation: Wiring, shared: ValidationOptions): SchemaOptions {
+  const method = methodOf(operation);
+  const options = { ...shared, ...(method && schemaOptionsOf(method)) };
+  const chosen = operation.marks(Groups);
+  const groups = chosen.length > 0 ? nearestValues(chosen).flat() : options.groups;
+  const inject = <T>(Class: Class<T>): ((call: ParseOptions) => T) =>
+    operation.inject(Class as InjectionToken<T>) as (call: ParseOptions) => T;
+  return { ...options, groups, inject };
+}
+
+function checkResult(next: Next, operation: Wiring, options: ValidationOptions): Next {
+  const checking = checkingResult(next, operation, optionsFor(operation, options));
+  if (checking !== next) operation.explain('@Returns');
+  return checking;
 }
 
 /** Planning a class with nothing in it judges the options alone, also on a bus that has no message. */

@@ -1,0 +1,121 @@
+import type { DependencyContainer } from 'tsyringe';
+import { ConfigurationError } from '../../errors';
+import type { Class } from '../../input';
+import { methodOf } from '../../methods/method';
+import type { Operation } from '../../pipeline/operation';
+import { Sender, type SendOptions } from '../../pipeline/sender';
+import type { Dispatcher } from '../dispatcher';
+import { nameOf, reachableFrom, type Dependency } from '../injection/dependency';
+import type { Injector } from '../injection/injector';
+import type { Token } from '../injection/tsyringe-internals';
+import type { Ending, Route } from '../route';
+import { contextFor, withAmbientContext } from './ambient';
+import { facadeOf, type Invoke } from './facade';
+import { Instances } from './instances';
+import { invokerOf } from './invoke';
+import { methodEnding, type Enforcer, type Tally } from './method-ending';
+
+interface Service {
+  readonly bare: Dependency;
+  readonly instances: Instances;
+  readonly methods: Map<string | symbol, Invoke>;
+  /** True if it holds a service or the `Sender`, whose calls are nested in those of its own methods. */
+  readonly callsOut: boolean;
+}
+
+/** The services of one bus. Whatever is injected by this bus gets them decorated. */
+export class Services {
+  private readonly byClass = new Map<unknown, Service>();
+  private readonly nodes = new Set<Dependency>();
+  private readonly tally: Tally = { promises: 0 };
+
+  constructor(
+    classes: readonly Class[],
+    private readonly injector: Injector,
+    private readonly dispatcher: Dispatcher,
+    container: DependencyContainer,
+  ) {
+    for (const Class of classes) injector.graph.supplied.set(Class as Token, () => this.nodeOf(Class));
+    const roots = classes.map((Class) => injector.inject(Class as Token, '"services"').root);
+    const findsItsCall = (node: Dependency): boolean =>
+      this.nodes.has(node) || node === injector.graph.nodes.get(injector.graph.supplied.get(Sender));
+    roots.forEach(({ needs }, index) => {
+      const bare = needs[0]!;
+      this.byClass.set(classes[index], {
+        bare,
+        instances: new Instances(bare, findsItsCall, container),
+        methods: new Map(),
+        callsOut: [...reachableFrom(bare).keys()].some(findsItsCall),
+      });
+    });
+  }
+
+  /** Whether a singleton among these dependencies holds a service, which then cannot be bound when it is injected. */
+  readonly areHeldBy = (root: Dependency): boolean =>
+    this.nodes.size > 0 &&
+    [...reachableFrom(root, (node) => !this.nodes.has(node)).keys()].some(
+      (node) => node.lifetime === 'singleton' && [...reachableFrom(node).keys()].some((one) => this.nodes.has(one)),
+    );
+
+  /** The listed class that this one is, or that the container builds it for. */
+  listingOf(Class: Class): Class | undefined {
+    if (this.byClass.has(Class)) return Class;
+    const builds = ({ bare }: Service): boolean =>
+      [...reachableFrom(bare, (node) => !node.Class).keys()].some((node) => node.Class === Class);
+    return [...this.byClass].find(([, service]) => builds(service))?.[0] as Class | undefined;
+  }
+
+  endingOf(operation: Operation, enforcer: Enforcer, problems: string[]): Ending {
+    const { bare, instances, callsOut } = this.byClass.get(operation.handlerClass)!;
+    const ending = methodEnding(operation, methodOf(operation)!, instances, enforcer, this.tally, problems);
+    const facts = [
+      bare.lifetime,
+      ...(instances.belongToAttempts ? ['built in an attempt'] : []),
+      ...(enforcer === 'mark' ? ['@Checked'] : []),
+    ];
+    return {
+      ...ending,
+      run: callsOut ? withAmbientContext(ending.run) : ending.run,
+      description: `${operation.handlerClass.name} (${facts.join(', ')})`,
+    };
+  }
+
+  add(route: Route): void {
+    const { operation } = route;
+    const { methods, instances } = this.byClass.get(operation.handlerClass)!;
+    const entry = this.dispatcher.delivering(route);
+    methods.set(operation.method!, invokerOf(entry, methodOf(operation)!, this.dispatcher, instances, this.tally));
+  }
+
+  /** For the app: each call of a method is an outermost one. */
+  resolve(Class: Class, options: SendOptions | undefined): object {
+    const service = this.byClass.get(Class);
+    if (!service) {
+      throw new ConfigurationError(`${nameOf(Class)} is no service of this bus. List it in createBus({ services }).`);
+    }
+    return facadeOf(Class, service.methods, {
+      instance: service.instances.forApp(),
+      options,
+      enclosing: () => undefined,
+    });
+  }
+
+  private nodeOf(Class: Class): Dependency {
+    const node: Dependency = {
+      name: nameOf(Class),
+      lifetime: 'transient',
+      belongsToBus: true,
+      needs: [this.injector.graph.fromContainer(Class as Token, '"services"')],
+      make: (resolution) => {
+        const { methods, instances } = this.byClass.get(Class)!;
+        return facadeOf(Class, methods, {
+          instance: instances.forInjection(resolution),
+          options: undefined,
+          enclosing: () => contextFor(resolution.context, this.dispatcher),
+        });
+      },
+    };
+    this.nodes.add(node);
+    return node;
+  }
+}

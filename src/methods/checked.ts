@@ -1,0 +1,84 @@
+import { ConfigurationError } from '../errors';
+import type { Class } from '../input';
+import { settingsOf } from '../input/plan/settings';
+import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
+import { cannotWait } from './arguments';
+import { checkedClassOf } from './checked-class';
+import { watch, wrapMembers } from './coverage';
+import { declarationAt, declarationsIn, placeOf, type Body, type CheckedOptions, type Key } from './declarations';
+import { partsOf } from './members';
+import { describeMethod, type Method } from './method';
+import { asyncRuleIn } from './value-rules';
+import { wrapperOf } from './wrapper';
+
+/**
+ * Enforces `@Arg`, `@Valid`, `@Returns` and `@Invariant`, with no bus: on one method or accessor, or on a class for all
+ * its methods and its constructor. A class with a contract is replaced by a subclass of the same name.
+ */
+export function Checked(options: CheckedOptions = {}): ClassDecorator & MethodDecorator {
+  return ((holder: object, key?: Key, descriptor?: PropertyDescriptor) => {
+    requireLegacyDecorators('Checked', key);
+    requireSense(options, holder, key, descriptor);
+    const declaration = declarationAt(holder, key);
+    declaration.checked = { ...options };
+    declaration.isAsync ||= options.async;
+    return key === undefined ? checkClass(holder as Class) : checkMember(holder, key, descriptor!);
+  }) as ClassDecorator & MethodDecorator;
+}
+
+function checkClass(Class: Class): Class {
+  const own = declarationAt(Class, undefined);
+  const methods = wrapMembers(Class);
+  watch(Class);
+  methods.forEach(refuseWaiting);
+  if (own.checked!.types) requireTypes(methods);
+  const declarations = declarationsIn(Class).map(([, declaration]) => declaration);
+  const waiting = asyncRuleIn([...own.rules.values()].flat());
+  if (waiting) throw cannotWait(placeOf(Class, undefined), `the rule ${waiting}`);
+  const hasContract = declarations.some(
+    (one) => one.rules.size > 0 || one.returns || one.isInvariant || one.checked?.types,
+  );
+  return hasContract ? checkedClassOf(Class) : Class;
+}
+
+function checkMember(holder: object, key: string | symbol, descriptor: PropertyDescriptor): PropertyDescriptor {
+  const wrapped = { ...descriptor };
+  for (const part of partsOf(descriptor)) {
+    const method = describeMethod(holder, key, part);
+    refuseWaiting(method);
+    if (method.checked!.types) requireTypes([method]);
+    wrapped[part] = wrapperOf({ holder, key, part, descriptor });
+  }
+  return wrapped;
+}
+
+function refuseWaiting({ isAsync, label, rules, returns }: Method): void {
+  const waiting = isAsync ? undefined : asyncRuleIn([...rules.values(), returns].flat(2));
+  if (waiting) throw cannotWait(label, `the rule ${waiting}`);
+}
+
+/** The compiler emits types only for a method that has a decorator, and esbuild for none. */
+function requireTypes(methods: readonly Method[]): void {
+  const untyped = methods.filter(({ types, levels }) => types.length === 0 && (levels[0]!.source as Body)?.length > 0);
+  if (untyped.length === 0) return;
+  throw new ConfigurationError(
+    untyped.map(
+      ({ label }) =>
+        `${label} is checked by its types, but none were emitted. Put @Checked() on the method itself and set ` +
+        '"emitDecoratorMetadata": true; under tsx or esbuild, which emit none, use @Valid(TheClass).',
+    ),
+  );
+}
+
+function requireSense(options: CheckedOptions, holder: object, key: Key, descriptor?: PropertyDescriptor): void {
+  const { types, async, ...forSchema } = options;
+  const place = key === undefined ? (holder as Class).name : placeOf(holder, key);
+  const problems: string[] = [];
+  settingsOf(forSchema, problems);
+  if (key !== undefined && partsOf(descriptor).length === 0) {
+    problems.push('That is no method. Move it to a method, an accessor or the class.');
+  } else if (async && typeof descriptor?.value !== 'function') {
+    problems.push('The option "async" is for a method. Move it to the methods that give a promise.');
+  }
+  if (problems.length > 0) throw new ConfigurationError(problems.map((problem) => `@Checked on ${place}: ${problem}`));
+}

@@ -1,0 +1,28 @@
+import { isClass } from '../input/metadata/lineage';
+import type { Operation } from '../pipeline/operation';
+import { HIDDEN } from '../pipeline/safe-copy';
+import { redacted, sensitivePositionsOf } from '../pipeline/sensitive';
+import { signatureOf } from '../pipeline/signature';
+import { methodOf, type Method } from './method';
+import type { MethodCall } from './method-call';
+import { isClassRule } from './value-rules';
+
+const MAX_ARGUMENTS = 20;
+
+/** A bounded, JSON-safe copy of the arguments of a method's operation, raw or bound, with nothing sensitive in it. */
+export function redactedArguments(operation: Operation, call: MethodCall): unknown[] {
+  return redactedFor(methodOf(operation)!, call.args);
+}
+
+export function redactedFor({ levels, key, rules, types }: Method, args: readonly unknown[]): unknown[] {
+  const hidden = levels.flatMap(({ holder }) => sensitivePositionsOf(holder, key));
+  const rests = levels.map(({ source }) => (source && signatureOf(source)?.findIndex(({ isRest }) => isRest)) ?? -1);
+  const restAt = Math.max(...rests);
+  const shown = args.slice(0, MAX_ARGUMENTS).map((argument, at) => {
+    const positions = restAt >= 0 && at > restAt ? [at, restAt] : [at];
+    if (positions.some((position) => hidden.includes(position))) return HIDDEN;
+    const declared = positions.flatMap((position) => rules.get(position)?.flat() ?? []).find(isClassRule);
+    return redacted(argument, declared ?? positions.map((position) => types[position]).find(isClass));
+  });
+  return args.length > shown.length ? [...shown, `[${args.length - shown.length} more]`] : shown;
+}

@@ -1,0 +1,97 @@
+import { cannotWait } from './arguments';
+import type { Body } from './declarations';
+import { methodFrame } from './frames';
+import { unwrapped, wrappers, type Member } from './members';
+import { describeMethod, type Method } from './method';
+import { exemptions, takeClearance } from './suspension';
+import { TermsOfMethod, type Terms } from './terms';
+import { addFrame, trailClock } from './trail';
+
+/** The function that enforces a member's contract. A member that has one already keeps it. */
+export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
+  const given = descriptor[part] as Body;
+  if (wrappers.get(given)?.holder === holder) return given;
+  const body = unwrapped(given);
+  let plan: TermsOfMethod | undefined;
+
+  // It calls the body itself, so that a stack trace gains one frame. It makes no closure, which every call would pay for.
+  const { wrapper } = {
+    wrapper(this: unknown, ...args: unknown[]): unknown {
+      if (exemptions.cleared !== undefined && takeClearance(holder, key, this, args)) return body.apply(this, args);
+      plan ??= new TermsOfMethod(describeMethod(holder, key, part));
+      const began = trailClock.now;
+      let entered: Terms['invariants'];
+      try {
+        const terms = exemptions.isSuspended ? plan.whileSuspended() : (plan.settled ?? plan.for(this));
+        const valid = terms.checkArguments(args);
+        let result: unknown;
+        if (valid !== args && valid instanceof Promise) {
+          result = callOnceValid(valid, plan.method, terms, body, this);
+        } else {
+          if (terms.invariants !== undefined && isObject(this)) (entered = terms.invariants).enter(this);
+          result = body.apply(this, valid as unknown[]);
+          const left = entered;
+          entered = undefined;
+          if (left !== undefined) result = left.leave(this as object, result);
+        }
+        if (terms.checkResult !== undefined) result = terms.checkResult(result);
+        return typeof result === 'object' ? withTrail(result, plan.method, this, args, began) : result;
+      } catch (error) {
+        entered?.abandon(this as object);
+        addFrame(error, methodFrame(plan.method, this, args), began);
+        if (plan.method.isAsync) return Promise.reject(error);
+        throw error;
+      }
+    },
+  };
+  wrappers.set(wrapper, { holder, body });
+  return disguised(wrapper, given);
+}
+
+function isObject(self: unknown): self is object {
+  return typeof self === 'object' && self !== null;
+}
+
+function callOnceValid(valid: Promise<unknown[]>, method: Method, terms: Terms, body: Body, self: unknown): unknown {
+  if (!method.isAsync) throw cannotWait(method.label, undefined, valid);
+  return valid.then((args) => {
+    const call = (): unknown => body.apply(self, args);
+    return terms.invariants && isObject(self) ? terms.invariants.around(self, call) : call();
+  });
+}
+
+function withTrail(result: unknown, method: Method, self: unknown, args: unknown[], began: number): unknown {
+  return isBarePromise(result) && !method.leavesNoTrail ? trailing(result, method, self, args, began) : result;
+}
+
+/** A promise with members of its own, such as `cancel`, would lose them to the one that `catch` gives. */
+function isBarePromise(result: unknown): result is Promise<unknown> {
+  return result instanceof Promise && result.constructor === Promise && Object.keys(result).length === 0;
+}
+
+function trailing(result: Promise<unknown>, method: Method, self: unknown, args: unknown[], began: number): unknown {
+  return result.catch((error: unknown) => {
+    addFrame(error, methodFrame(method, self, args), began);
+    throw error;
+  });
+}
+
+/** Gives a stand-in the name, length, kind and properties of a function, and the metadata that libraries put on it. */
+function disguised<F extends object>(standIn: F, original: object): F {
+  const { prototype, arguments: _, caller, ...own } = Object.getOwnPropertyDescriptors(original);
+  copyMetadata(original, standIn);
+  return Object.setPrototypeOf(Object.defineProperties(standIn, own), Object.getPrototypeOf(original));
+}
+
+export function copyMetadata(from: object, to: object): void {
+  for (const name of Reflect.getOwnMetadataKeys(from)) {
+    Reflect.defineMetadata(name, Reflect.getOwnMetadata(name, from), to);
+  }
+}
+
+/** Puts a member's wrapper on its holder, over an inherited member too. */
+export function install(member: Member): void {
+  const { holder, key, part } = member;
+  const descriptor = Object.getOwnPropertyDescriptor(holder, key) ?? member.descriptor;
+  Reflect.defineProperty(holder, key, { ...descriptor, [part]: wrapperOf({ ...member, descriptor }) });
+}
