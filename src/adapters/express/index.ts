@@ -1,0 +1,2 @@
+export type { RouteOptions, RoutesOptions } from '../http/options';
+export { expressRoutes, type ExpressRoutes } from './routes';

@@ -1,0 +1,2 @@
+export type { RouteOptions, RoutesOptions } from '../http/options';
+export { fastifyRoutes, type FastifyRoutes } from './routes';

@@ -1,0 +1,56 @@
+import { once } from 'node:events';
+import { expect } from 'chai';
+import { ConfigurationError } from 'cqs-pipeline';
+import { fastifyRoutes } from 'cqs-pipeline/fastify';
+import fastify from 'fastify';
+import { Find, Scripted, createShop } from '../http/shop';
+
+describe('fastifyRoutes', () => {
+  const { bus, script } = createShop();
+  const route = fastifyRoutes(bus, { onError() {} });
+
+  it('refuses a command on GET at start-up', () => {
+    const app = fastify().addHook('onRoute', route.verify);
+    app
+      .get('/find', route(Find))
+      .post('/run', route(Scripted))
+      .get('/own', async () => 1);
+    expect(() => app.get('/run', route(Scripted))).to.throw(
+      ConfigurationError,
+      'GET /run leads to the command Scripted. Use POST, PUT, PATCH or DELETE.',
+    );
+    expect(() => app.all('/all', route(Scripted))).to.throw(ConfigurationError);
+  });
+
+  it('puts a result, but no problem, through response schemas and async hooks', async () => {
+    const only = { type: 'object', properties: { shown: { type: 'integer' } } };
+    const app = fastify().addHook('onSend', async (_request, _reply, payload) => payload);
+    app.post('/', { schema: { response: { default: only } } }, route(Scripted));
+    script.run = () => ({ shown: 1, hidden: 2 });
+    expect((await app.inject().post('/')).json()).to.eql({ shown: 1 });
+    expect((await app.inject().post('/?a=1')).json()).to.include({ code: 'invalid_input' });
+    script.run = () => undefined;
+    expect((await app.inject().post('/')).statusCode).to.equal(204);
+  });
+
+  it('answers Fastify’s own refusals as problem details', async () => {
+    const app = fastify().setErrorHandler(route.errors);
+    app.post('/', { schema: { headers: { type: 'object', required: ['x-shop'] } } }, route(Scripted));
+    expect((await app.inject().post('/')).json()).to.include({
+      status: 400,
+      detail: "headers must have required property 'x-shop'",
+    });
+  });
+
+  it('aborts the signal when Fastify’s handlerTimeout has answered', async () => {
+    const app = fastify({ handlerTimeout: 50 }).post('/', route(Scripted));
+    const aborted = new Promise((resolve) => (script.run = ({ signal }) => once(signal, 'abort').then(resolve)));
+    const url = await app.listen({ host: '127.0.0.1', port: 0 });
+    try {
+      expect((await fetch(url, { method: 'POST' })).status).to.equal(503);
+      await aborted;
+    } finally {
+      await app.close();
+    }
+  });
+});
