@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { Redis } from 'ioredis';
 
 /** A client for one suite, with a prefix of its own whose keys are removed afterwards. */
@@ -6,7 +7,7 @@ export function clientOn(server: { url: string }, options = {}) {
   const redis: any = {};
   before(async () => {
     redis.client = new Redis(server.url, { retryStrategy: () => 20, ...options }).on('error', () => {});
-    await redis.client.ping();
+    await once(redis.client, 'ready');
   });
   beforeEach(() => void (redis.prefix = `test:${randomUUID()}:`));
   afterEach(async () => {
