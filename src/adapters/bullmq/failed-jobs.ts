@@ -1,0 +1,30 @@
+import type { Queue } from 'bullmq';
+import { ConflictError } from '../../errors';
+import { readFailure } from './format/outcome';
+import { bullmq } from './peers';
+import type { FailedJob } from './queue-types';
+import { noSuchJob } from './results';
+
+export async function listFailed(queue: Queue, offset: number, limit: number): Promise<FailedJob[]> {
+  const jobs = await queue.getFailed(offset, offset + limit - 1);
+  return jobs.map(({ id, name, data, failedReason, stacktrace, attemptsMade, finishedOn }) => ({
+    id: id!,
+    name,
+    data,
+    error: readFailure(failedReason),
+    details: stacktrace?.at(-1) ?? failedReason,
+    attempts: attemptsMade,
+    failedAt: new Date(finishedOn!),
+  }));
+}
+
+export async function replayFailed(queue: Queue, id: string): Promise<void> {
+  const job = await queue.getJob(id);
+  if (!job) throw noSuchJob();
+  try {
+    await job.retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true });
+  } catch (error) {
+    if ((error as { code?: unknown }).code !== bullmq.ErrorCode.JobNotInState) throw error;
+    throw new ConflictError('Only a failed job can be replayed, and this one is waiting, running or completed.');
+  }
+}

@@ -1,0 +1,76 @@
+import { InvalidInputError, UnknownOperationError } from '../../../errors';
+import { isPlain } from '../../../input/run/kinds';
+import type { Principal, SendOptions } from '../../../pipeline';
+import type { OptionCheck } from '../../../pipeline/option-checks';
+import type { TypeNote } from './pack';
+
+export const VERSION = 1;
+
+/** A job's data. Every later release reads it: a field may be added only if a reader is right to ignore it. */
+export interface Envelope extends Pick<SendOptions, 'principal' | 'locale' | 'coerce'> {
+  readonly version: typeof VERSION;
+  readonly name: string;
+  readonly input: unknown;
+  readonly types?: TypeNote[];
+  readonly correlationId: string;
+  readonly idempotencyKey: string;
+  readonly traceparent?: string;
+  readonly tracestate?: string;
+}
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+
+export const aText: OptionCheck = ['text', isText];
+export const aCoerce: OptionCheck = [
+  'true, false or a list of keys',
+  (value) => typeof value === 'boolean' || isTextList(value),
+];
+export const aPrincipal: OptionCheck = [
+  'an id as text, and if there are any, a tenant as text and permissions as an array of text',
+  (value) => {
+    const { id, tenant, permissions } = (value ?? {}) as Principal;
+    return isText(id) && isText(tenant ?? '') && isTextList(permissions ?? []);
+  },
+];
+
+const required = Object.entries({ name: aText, correlationId: aText, idempotencyKey: aText });
+const optional = Object.entries<OptionCheck>({
+  principal: aPrincipal,
+  locale: aText,
+  coerce: aCoerce,
+  types: ['an array', Array.isArray],
+  traceparent: aText,
+  tracestate: aText,
+});
+
+/** Only these fields of a principal are stored, or believed: the others may be secrets, and they go stale. */
+export function storedPrincipal({ id, tenant, permissions }: Principal): Principal {
+  const principal: { -readonly [K in keyof Principal]: Principal[K] } = { id };
+  if (tenant !== undefined && tenant !== null) principal.tenant = tenant;
+  if (permissions) principal.permissions = [...permissions];
+  return principal;
+}
+
+/** Gives a job's data as an envelope, or throws a refusal that says why it is none. */
+export function readEnvelope(data: unknown): Envelope {
+  if (!isPlain(data) || typeof data.version !== 'number') throw malformed('version', 'must be a number');
+  if (data.version !== VERSION) {
+    throw new UnknownOperationError(
+      `The job's envelope has version ${data.version}, and this worker reads version ${VERSION}. ` +
+        'Upgrade cqs-pipeline on the workers, and replay the job.',
+    );
+  }
+  for (const [field, [expected, accepts]] of required) {
+    if (!accepts(data[field])) throw malformed(field, `must be ${expected}`);
+  }
+  for (const [field, [expected, accepts]] of optional) {
+    if (data[field] !== undefined && !accepts(data[field])) throw malformed(field, `must be ${expected}`);
+  }
+  return data as unknown as Envelope;
+}
+
+export function malformed(field: string, fault: string): InvalidInputError {
+  const message = `The job is no valid envelope: "${field}" ${fault}.`;
+  return new InvalidInputError([{ path: [], rule: 'isEnvelope', message }]);
+}

@@ -1,0 +1,81 @@
+import { hasToJSON, hidesState } from '../../../decorators/storage/objects';
+import { publicViewOf } from '../../../decorators/storage/public-view';
+import { PipelineError, UnexpectedError, errorFromJSON, type ErrorJSON } from '../../../errors';
+import { isPlain } from '../../../input/run/kinds';
+import { VERSION } from './envelope';
+import { pack, type Flatten, type TypeNote } from './pack';
+import { unpack } from './unpack';
+
+/** How a job ended: its return value, or as text its reason for failing. */
+export interface StoredOutcome {
+  readonly version: typeof VERSION;
+  readonly value?: unknown;
+  readonly types?: TypeNote[];
+  readonly error?: ErrorJSON;
+  readonly status?: number;
+}
+
+/** Its class does not travel with a result, so what the class hides must be left out now. */
+const flatten: Flatten = (instance) =>
+  hidesState(instance) && !hasToJSON(instance) ? undefined : { data: publicViewOf(instance) };
+
+/** Throws if the value cannot be stored. */
+export function storeResult(value: unknown): StoredOutcome {
+  if (value === undefined) return { version: VERSION };
+  const { json, notes } = pack(value, flatten);
+  return { version: VERSION, value: json, types: notes };
+}
+
+/** Holds only what is safe to show a caller. */
+export function storeError(thrown: unknown, correlationId: string | undefined): StoredOutcome {
+  const error = thrown instanceof PipelineError ? thrown : new UnexpectedError(undefined, { correlationId });
+  try {
+    return { version: VERSION, error: pack(error.toJSON(), flatten).json as ErrorJSON, status: error.status };
+  } catch {
+    return { version: VERSION, error: PipelineError.prototype.toJSON.call(error), status: error.status };
+  }
+}
+
+/** Gives the result of a completed job, or throws if it has none. */
+export function readResult(stored: unknown): unknown {
+  if (!isOutcome(stored) || stored.error) throw errorOf(stored);
+  return unpack(stored.value, stored.types);
+}
+
+/** The error of a failed job. BullMQ's own reasons, such as too many stalls, are plain text. */
+export function readFailure(reason: string): PipelineError {
+  try {
+    return errorOf(JSON.parse(reason));
+  } catch {
+    return new UnexpectedError(`BullMQ failed the job: ${reason}`);
+  }
+}
+
+function isOutcome(stored: unknown): stored is StoredOutcome {
+  return isPlain(stored) && stored.version === VERSION;
+}
+
+function errorOf(stored: unknown): PipelineError {
+  if (!isOutcome(stored) || !stored.error) {
+    return new UnexpectedError('The job ended in a format that this release cannot read.', { cause: stored });
+  }
+  const error = errorFromJSON(stored.error);
+  return error.code === stored.error.code ? error : new RemoteError(stored.error, stored.status ?? error.status);
+}
+
+/** Stands for an error with a code of the app's own, whose class cannot be known here. */
+class RemoteError extends PipelineError {
+  readonly code: string;
+
+  constructor(
+    private readonly json: ErrorJSON,
+    readonly status: number,
+  ) {
+    super(json.message);
+    this.code = json.code;
+  }
+
+  override toJSON(): ErrorJSON {
+    return this.json;
+  }
+}

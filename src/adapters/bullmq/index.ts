@@ -1,0 +1,3 @@
+export type { FailedJob, QueuedJob, Queue, EnqueueOptions, QueueOptions } from './queue-types';
+export { createQueue } from './queue';
+export { createWorker, type Worker, type WorkerOptions } from './worker';

@@ -1,0 +1,102 @@
+import type { Queue, QueueEvents } from 'bullmq';
+import { NotFoundError, TimeoutError } from '../../errors';
+import { onAbort } from '../../pipeline/on-abort';
+import { readFailure, readResult } from './format/outcome';
+import type { Link } from './link';
+import { bullmq } from './peers';
+import { patient } from './settings';
+
+/** Gives a job's result, or throws its error. */
+type Ending = () => unknown;
+
+/** What BullMQ's `isFinished` answers. */
+const [MISSING, COMPLETED, FAILED] = [-1, 1, 2];
+
+const FIRST_SWEEP_MS = 50;
+const LONGEST_SWEEP_MS = 5000;
+
+export function noSuchJob(): NotFoundError {
+  return new NotFoundError('The queue has no such job. It may have finished and been trimmed.');
+}
+
+/**
+ * Waits for jobs. BullMQ's events are quick, but get lost before the reader has started, and when their stream is
+ * trimmed during an outage. So each job is also looked up: at once, and then in ever rarer sweeps.
+ */
+export class Results {
+  private readonly waiters = new Map<string, Set<(ending: Ending) => void>>();
+  private readonly closing = new AbortController();
+  private events: QueueEvents | undefined;
+  private nextSweep: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly queue: Queue,
+    private readonly link: Link,
+    private readonly report: (error: unknown) => void,
+  ) {}
+
+  async of(id: string, signal: AbortSignal | undefined): Promise<unknown> {
+    signal?.throwIfAborted();
+    this.events ??= this.listen();
+    const waiters = this.waiters.get(id) ?? new Set();
+    let wake!: (ending: Ending) => void;
+    const ended = new Promise<Ending>((resolve) => (wake = resolve));
+    this.waiters.set(id, waiters.add(wake));
+    const unsubscribe = signal && onAbort(signal, () => wake(throwing(signal.reason)));
+    void this.lookUp(id);
+    this.nextSweep ??= this.sweepAfter(FIRST_SWEEP_MS);
+
+    const ending = await ended;
+    unsubscribe?.();
+    waiters.delete(wake);
+    if (waiters.size === 0) this.waiters.delete(id);
+    return ending();
+  }
+
+  async close(): Promise<void> {
+    const error = new TimeoutError('The queue was closed before the job had finished. The job goes on.');
+    for (const id of this.waiters.keys()) this.end(id, throwing(error));
+    this.closing.abort();
+    clearTimeout(this.nextSweep);
+    // Its own close waits for a connection that may never come.
+    if (this.events) await (this.events.closing = this.events.getBackend().close(true));
+  }
+
+  private listen(): QueueEvents {
+    const { connection, prefix, skipVersionCheck } = this.queue.opts;
+    return new bullmq.QueueEvents(this.queue.name, { connection: patient(connection), prefix, skipVersionCheck })
+      .on('error', (error) => this.closing.signal.aborted || this.report(error))
+      .on('completed', ({ jobId, returnvalue }) => this.end(jobId, () => readResult(returnvalue)))
+      .on('failed', ({ jobId, failedReason }) => {
+        // The job may have been replayed since.
+        if (this.waiters.has(jobId)) void this.lookUp(jobId, () => readFailure(failedReason));
+      });
+  }
+
+  private async lookUp(id: string, errorIfMissing: () => unknown = noSuchJob): Promise<void> {
+    // A failure here only delays the answer until the next sweep.
+    const ask = (): Promise<unknown> => this.queue.getBackend().isFinished(id, true);
+    const found = await this.link.run(ask, this.closing.signal).catch(() => undefined);
+    const [state, text] = (found ?? []) as [number, string];
+    if (state === COMPLETED) this.end(id, () => readResult(JSON.parse(text || 'null')));
+    if (state === FAILED) this.end(id, throwing(readFailure(text)));
+    if (state === MISSING) this.end(id, throwing(errorIfMissing()));
+  }
+
+  private sweepAfter(delay: number): NodeJS.Timeout {
+    return setTimeout(async () => {
+      await Promise.all(Array.from(this.waiters.keys(), (id) => this.lookUp(id)));
+      this.nextSweep = this.waiters.size > 0 ? this.sweepAfter(Math.min(4 * delay, LONGEST_SWEEP_MS)) : undefined;
+    }, delay).unref();
+  }
+
+  private end(id: string, ending: Ending): void {
+    this.waiters.get(id)?.forEach((wake) => wake(ending));
+  }
+}
+
+function throwing(error: unknown): Ending {
+  return () => {
+    throw error;
+  };
+}

@@ -1,0 +1,44 @@
+import type { JobsOptions } from 'bullmq';
+import type { Bus } from '../../bus';
+import { Retry } from '../../decorators';
+import type { Class } from '../../input';
+import { Skip, type CommandOrQuery, type Operation } from '../../pipeline';
+import { nearestValues } from '../../pipeline/marks';
+import { instancesOf, type Instances } from './format/instances';
+
+/** What the queue knows of a command or query. */
+export interface Route extends Instances {
+  readonly name: string;
+  readonly Message: Class<CommandOrQuery>;
+  /** False if its marks say that a failure must not be repeated. */
+  readonly repeats: boolean;
+  /** What its `@Retry` says, as BullMQ's options. */
+  readonly jobOptions: JobsOptions;
+  readonly maxDelayMs: number;
+}
+
+export function exponentialBackoff(delay: number): JobsOptions['backoff'] {
+  return { type: 'exponential', delay, jitter: 0.5 };
+}
+
+/** Every command and query that has a `@Named` name. */
+export function routesOf(bus: Bus): Route[] {
+  return bus.operations.filter(({ kind, stableName }) => kind !== 'event' && stableName !== undefined).map(routeOf);
+}
+
+function routeOf(operation: Operation): Route {
+  const Message = operation.messageClass as Class<CommandOrQuery>;
+  const { attempts, delayMs, maxDelayMs = Infinity } = operation.mark(Retry) ?? {};
+  const isSkipped = nearestValues(operation.marks(Skip)).some((names) => names.length === 0 || names.includes('retry'));
+  return {
+    ...instancesOf(Message),
+    name: operation.stableName!,
+    Message,
+    repeats: !isSkipped && attempts !== 1,
+    jobOptions: {
+      ...(attempts !== undefined && { attempts }),
+      ...(delayMs !== undefined && { backoff: exponentialBackoff(delayMs) }),
+    },
+    maxDelayMs,
+  };
+}

@@ -1,0 +1,101 @@
+import type * as BullMQ from 'bullmq';
+import type { Bus } from '../../bus';
+import { onAbort } from '../../pipeline/on-abort';
+import { aCount, aFunction } from '../../pipeline/option-checks';
+import { gatherWrites } from './gather-writes';
+import { bullmq } from './peers';
+import { Processor, type LoadPrincipal } from './processor';
+import { RunningJobs } from './running-jobs';
+import { DEFAULT_TIMEOUT_MS, checkedProblems, isClient, patient, refuseProblems } from './settings';
+import { reporter, sharedProblems, type SharedOptions } from './settings';
+
+/** Options of `createWorker`. All others are those of BullMQ's `Worker`. */
+export interface WorkerOptions extends Omit<BullMQ.WorkerOptions, 'name'>, SharedOptions {
+  /**
+   * Gets the stored id, tenant and permissions before each attempt, and gives the principal as it is now, or undefined
+   * if it is gone. Default: the job runs with the rights that its caller had at the enqueue.
+   */
+  readonly loadPrincipal?: LoadPrincipal;
+}
+
+/** Runs a queue's jobs until it is closed. */
+export interface Worker {
+  /**
+   * Takes no more jobs, waits for those that are running, and disconnects. When the signal aborts, so does their
+   * `context.signal`, and they go back to the queue.
+   */
+  readonly close: (options?: { readonly signal?: AbortSignal }) => Promise<void>;
+  /** For events, pausing and changing the concurrency. */
+  readonly bullmq: BullMQ.Worker;
+}
+
+/**
+ * Starts a worker, which authorizes and validates each job again. It keeps failed jobs for ever, and completed ones
+ * for a day, 10,000 at most. A job fails once it has lost its worker more than 5 times.
+ */
+export function createWorker(bus: Bus, options: WorkerOptions): Worker {
+  const { name, timeoutMs = DEFAULT_TIMEOUT_MS, onError: _, loadPrincipal, ...own } = options ?? {};
+  refuseProblems([
+    ...sharedProblems('createWorker', bus, options ?? {}),
+    ...checkedProblems('createWorker', options ?? {}, { loadPrincipal: aFunction, concurrency: aCount }),
+  ]);
+  const report = reporter(options);
+  const processor = new Processor(bus, report, loadPrincipal, own.settings?.backoffStrategy);
+  const connection = patient(own.connection);
+  const jobs = new RunningJobs();
+  let client: BullMQ.RedisClient | undefined;
+  const process: BullMQ.Processor = (job, token) =>
+    jobs.track((signal) => processor.run(job, token, signal)).finally(() => gatherWrites(client));
+
+  const worker = new bullmq.Worker(name, process, {
+    // With BullMQ's 1, two deployments in a row fail a job that did nothing wrong.
+    maxStalledCount: 5,
+    removeOnComplete: { age: 24 * 60 * 60, count: 10_000 },
+    runRetryDelay: 1000,
+    ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)),
+    connection,
+  });
+  worker.on('error', report);
+  worker.getBackend().client.then((connected) => (client = connected), ignore);
+
+  /** BullMQ's close waits for Redis for ever, so once no handler is waited for, it gets `timeoutMs` more. */
+  function drain(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    return new Promise<void>((resolve) => {
+      jobs.onIdle = () => {
+        clearTimeout(timer);
+        timer = setTimeout(() => (jobs.isIdle || jobs.isAborted) && resolve(cutOff()), timeoutMs);
+      };
+      jobs.onIdle();
+      worker.close().then(resolve, report);
+    }).finally(() => {
+      jobs.onIdle = undefined;
+      clearTimeout(timer);
+    });
+  }
+
+  /** What was not recorded is delivered again, once its lock has run out. */
+  function cutOff(): void {
+    worker.off('error', report).on('error', ignore);
+    if (!isClient(connection)) worker.getBackend().connection.disconnect(false).catch(ignore);
+    // A second close would only wait for the first.
+    worker.closing = undefined;
+    void worker.close(true);
+  }
+
+  function abort(): void {
+    jobs.abort();
+    jobs.onIdle?.();
+  }
+
+  let closing: Promise<void> | undefined;
+  return Object.freeze({
+    close({ signal } = {}) {
+      closing ??= drain();
+      return signal ? closing.finally(onAbort(signal, abort)) : closing;
+    },
+    bullmq: worker,
+  } satisfies Worker);
+}
+
+function ignore(): void {}

@@ -1,0 +1,159 @@
+import { isDeepStrictEqual } from 'node:util';
+import { expect } from 'chai';
+import { Exclude, Transform, Type } from 'class-transformer';
+import { Allow, IsDate, IsOptional, IsString, ValidateNested } from 'class-validator';
+import { AllowAnonymous, Command, InvalidInputError, Named, UnexpectedError } from 'cqs-pipeline';
+import fc from 'fast-check';
+import { handlerOf, rejectionOf } from '../../support/buses';
+import { describeWithRedis } from '../../support/servers';
+import { open, recorder, rigOn } from './rig';
+
+const shout = Transform(({ value }) => `${value}!`);
+
+class Tag {
+  @shout @IsString() text!: string;
+}
+
+class Link extends Tag {
+  @IsString() kind = 'link';
+}
+
+class Sealed {
+  #text = 'a';
+  @IsString() get text() {
+    return this.#text;
+  }
+}
+
+const kinds = { property: 'kind', subTypes: [{ name: 'link', value: Link }] };
+
+@Named('post')
+class Post extends Command {
+  @shout @IsString() title!: string;
+  @IsOptional() @IsDate() at?: Date;
+  @IsOptional() @ValidateNested({ each: true }) @Type(() => Tag) tags?: Tag[];
+  @IsOptional() @ValidateNested() @Type(() => Tag, { discriminator: kinds }) link?: Link;
+  @IsOptional() @ValidateNested() @Type(() => Post) reply?: Post;
+  @IsOptional() @ValidateNested() @Type(() => Sealed) sealed?: Sealed;
+}
+
+@Named('echo')
+class Echo extends Command<unknown> {
+  @Allow() value: unknown;
+}
+
+const Echoer = handlerOf(Echo, ({ value }) => value, [AllowAnonymous()]);
+const built = (Class, data) => Object.assign(new Class(), data);
+
+describeWithRedis('values in jobs', (server) => {
+  const rig = rigOn(server);
+
+  it('give the handler what send gives it: transformed once, and not at all in an instance', async () => {
+    const { seen, Handler } = recorder(Post);
+    const { bus, queue, work } = rig([Handler]);
+    work();
+    class Form {
+      title = 'a';
+    }
+    for (const input of [
+      { title: 'a', at: new Date(5), tags: [{ text: 'b' }], reply: undefined },
+      { title: 'a', tags: [{ text: 'b' }, built(Tag, { text: 'c' })], link: built(Link, { text: 'd' }) },
+      { title: 'a', reply: built(Post, { title: 'b', tags: [built(Tag, { text: 'c' })] }) },
+      built(Post, { title: 'a', at: new Date(5), tags: [{ text: 'b' }] }),
+      new Form(),
+    ]) {
+      await bus.send(Post, input);
+      await (await (input instanceof Post ? queue.enqueue(input) : queue.enqueue(Post, input))).result();
+      const [sent, queued] = seen.splice(0);
+      expect(describeClasses(queued)).to.eql(describeClasses(sent));
+    }
+  });
+
+  it('are stored raw, as they were at the call', async () => {
+    const { queue, dataOf } = rig([recorder(Post).Handler]);
+    const input = { title: 'a', tags: [{ text: 'b' }] };
+    const job = queue.enqueue(Post, input);
+    input.tags[0].text = 'changed';
+    expect((await dataOf(await job)).input).to.eql({ title: 'a', tags: [{ text: 'b' }] });
+  });
+
+  it('come back equal, as input and as a result', async () => {
+    const { queue, work } = rig([Echoer]);
+    work({ concurrency: 10 });
+    const anything = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, maxDepth: 3 });
+    const values = [
+      ...[undefined, null, 0, false, '', NaN, -0, -Infinity, '\ud800\0', [undefined], Buffer.from('é')],
+      new Uint8Array([0, 255]),
+      new Map([[new Date(1), new Set([2n])]]),
+      JSON.parse('{ "__proto__": { "constructor": 1 }, "toJSON": "text" }'),
+      Object.defineProperty({}, '__proto__', { value: new Date(3), enumerable: true }),
+      ...fc.sample(anything, { seed: 6, numRuns: 200 }).filter(hasNoEmptyKey),
+    ];
+    const jobs = await queue.enqueueAll(
+      Echo,
+      values.map((value) => ({ value })),
+    );
+    const results = await Promise.all(jobs.map((job) => job.result()));
+    const differing = values.filter((value, at) => !isDeepStrictEqual(results[at], value));
+    expect(differing).to.eql([]);
+    expect(String(await (await queue.enqueue(Echo, { value: new Date(NaN) })).result())).to.equal('Invalid Date');
+  });
+
+  it('are refused, with their place, if no job can hold them', async () => {
+    const { queue, stored } = rig([Echoer, recorder(Post).Handler]);
+    for (const [Message, input, path, what] of [
+      [Echo, { value: [() => {}] }, ['value', 0], '0 is a function'],
+      [Echo, { value: { link: new URL('a:b') } }, ['value', 'link'], 'link is an instance of URL'],
+      [Post, { title: 'a', sealed: new Sealed() }, ['sealed'], 'sealed is an instance of Sealed'],
+    ] as any[]) {
+      const error = await rejectionOf(queue.enqueue(Message, input));
+      expect(error).to.be.instanceOf(InvalidInputError);
+      const message = `${what}, which a job cannot hold. Pass plain data.`;
+      expect(error.issues).to.eql([{ path, rule: 'isStorable', message }]);
+    }
+    const cycle: any = {};
+    cycle.value = cycle;
+    expect((await rejectionOf(queue.enqueue(Echo, cycle))).issues[0].rule).to.equal('maxDepth');
+    expect(await stored()).to.equal(0);
+  });
+
+  it('lose in a result what their class excludes', async () => {
+    class User {
+      since = new Date(7);
+      @Exclude() hash = 'secret';
+    }
+    const Find = open('find', () => [new User(), new URL('a:b')]);
+    const { queue, work } = rig([Find]);
+    work();
+    expect(await (await queue.enqueue(Find)).result()).to.eql([{ since: new Date(7) }, 'a:b']);
+  });
+
+  it('do not fail a job that took effect, if its result cannot be stored', async () => {
+    const Odd = open('odd', () => /odd/);
+    const { queue, work, errors } = rig([Odd]);
+    work();
+    const job = await queue.enqueue(Odd);
+    expect(await rejectionOf(job.result())).to.be.instanceOf(UnexpectedError);
+    expect(await queue.bullmq.getJobState(job.id)).to.equal('completed');
+    expect(errors.map(({ message, cause }) => [message, cause.message])).to.eql([
+      [
+        'The result of odd cannot be stored.',
+        'the value is an instance of RegExp, which a job cannot hold. Pass plain data.',
+      ],
+    ]);
+  });
+});
+
+/** The data, with each object's class beside it. */
+function describeClasses(value) {
+  if (typeof value !== 'object' || value instanceof Date) return value;
+  const entries = Object.entries(value).filter(([, member]) => member !== undefined);
+  return [value.constructor.name, entries.map(([key, member]) => [key, describeClasses(member)])];
+}
+
+/** A key that holds undefined is not stored. */
+function hasNoEmptyKey(value) {
+  if (typeof value !== 'object' || value === null) return true;
+  if (Symbol.iterator in value) return [...value].every(hasNoEmptyKey);
+  return Object.values(value).every((member) => member !== undefined && hasNoEmptyKey(member));
+}
