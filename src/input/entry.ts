@@ -1,13 +1,7 @@
 import type { ParseOptions } from './options';
 import type { Coerce, Data, Plan } from './plan/plan';
 import type { Settings } from './plan/settings';
-import { bindObject } from './run/bind-shape';
-import { conclude } from './run/conclude';
-import { isRecord } from './run/kinds';
-import { fallbackComplaint } from './run/messages';
 import { NO_OPTIONS, Run } from './run/run';
-
-const NO_OBJECT = fallbackComplaint('isObject', 'must be an object');
 
 /** What is coerced in a call: all that the schema or the call asks for. */
 export function coerceOf(always: Coerce, { coerce }: ParseOptions): Coerce {
@@ -16,27 +10,29 @@ export function coerceOf(always: Coerce, { coerce }: ParseOptions): Coerce {
   return always ? [...always, ...coerce] : coerce;
 }
 
-/** The function that runs a plan on a whole input. It gives a promise only if `canWait`, and something must wait. */
-export function entryOf<T>(
+/** The function that runs a plan on a whole input. If the run finds anything, `end` has the last word. */
+export function entryOf<T, E>(
   plan: Plan,
   settings: Settings,
-  canWait: boolean,
-): (input: unknown, call?: ParseOptions) => T | Promise<T> {
-  let idle: Run | undefined;
+  end: (run: Run, value: T) => E,
+): (input: unknown, call?: ParseOptions) => T | E {
+  const always = settings.coerce;
+  let shared = new Run(settings, NO_OPTIONS);
   return function check(input = {}, call = NO_OPTIONS) {
-    // A rule may call this very function, and a run that found something is not used again.
-    const run = idle ?? new Run(settings, call);
-    idle = undefined;
+    // It is taken if a rule is calling this very function, or if a fault ended the last call.
+    if (shared.isTaken) shared = new Run(settings, call);
+    const run = shared;
+    run.isTaken = true;
     run.call = call;
-    let value = input;
-    if (isRecord(input) || input instanceof plan.Class) {
-      value = bindObject(plan, input as Data, run, 1, coerceOf(settings.coerce, call));
-    } else {
-      run.complain(NO_OBJECT);
+    // Anything but an object is refused like an array.
+    const data = typeof input === 'object' && input !== null ? input : [];
+    const value = plan.bind(data as Data, run, 1, call.coerce ? coerceOf(always, call) : always) as T;
+    if (run.count > 0) {
+      shared = new Run(settings, NO_OPTIONS);
+      return end(run, value);
     }
-    if (run.count > 0) return conclude(run, value as T, canWait);
     run.call = NO_OPTIONS;
-    idle = run;
-    return value as T;
+    run.isTaken = false;
+    return value;
   };
 }

@@ -7,7 +7,8 @@ import type { ParseOptions, SchemaOptions } from './options';
 import type { Mode, Plan } from './plan/plan';
 import { Planner } from './plan/planner';
 import { DEEPEST } from './plan/settings';
-import { mustWait } from './run/conclude';
+import { conclude, issuesNow, mustWait } from './run/conclude';
+import type { Run } from './run/run';
 
 export { hasRules } from './validators';
 
@@ -17,7 +18,7 @@ export interface Schema<T> extends StandardSchemaV1<Input<T>, T> {
   readonly isAsync: boolean;
   /** Gives a valid instance, or throws an `InvalidInputError`. An instance is checked and given back itself. */
   parse(input: unknown, options?: ParseOptions): T;
-  /** Like `parse`, with an `InvalidInputError` as a value. A fault still throws. */
+  /** Like `parse`, with an `InvalidInputError` as a value, which has no stack trace. A fault still throws. */
   safeParse(input: unknown, options?: ParseOptions): Outcome<T, InvalidInputError>;
   /** Like `parse`, and waits for async rules and validators. */
   parseAsync(input: unknown, options?: ParseOptions): Promise<T>;
@@ -33,17 +34,16 @@ export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptio
   const planner = new Planner(options);
   const plan = rootPlan(Class, 'check', planner);
   const { settings, asyncReason } = planner;
-  const check = entryOf<T>(plan, settings, true);
-  const parse = asyncReason ? refusing(asyncReason) : (entryOf(plan, settings, false) as Schema<T>['parse']);
+  const check = entryOf(plan, settings, conclude<T>);
+  const now = <E>(end: (run: Run) => E): ((input: unknown, call?: ParseOptions) => T | E) =>
+    asyncReason ? refusing(asyncReason) : entryOf<T, E>(plan, settings, end);
+  const attempt = now((run) => new Failure(errorWithoutStack(run)));
   return {
     isAsync: asyncReason !== undefined,
-    parse,
+    parse: now(throwIssues),
     safeParse(input, call) {
-      try {
-        return { ok: true, value: parse(input, call) };
-      } catch (error) {
-        return { ok: false, error: invalidInput(error) };
-      }
+      const result = attempt(input, call);
+      return result instanceof Failure ? { ok: false, error: result.error } : { ok: true, value: result };
     },
     parseAsync: async (input, call) => check(input, call),
     async safeParseAsync(input, call) {
@@ -66,18 +66,38 @@ export function checkerOf<T extends object>(
   options: SchemaOptions = {},
 ): (input: unknown, call: ParseOptions) => T | Promise<T> {
   const planner = new Planner(options);
-  return entryOf(rootPlan(Class, 'check', planner), planner.settings, true);
+  return entryOf(rootPlan(Class, 'check', planner), planner.settings, conclude<T>);
 }
 
 /** Makes instances without running rules. Unknown keys are kept, and an instance is given back as it is. */
 export function binderOf<T extends object>(Class: Class<T>): (input: unknown, call: ParseOptions) => T {
   const planner = new Planner({ maxDepth: DEEPEST, maxItems: Infinity }, { freeValues: 'trust' });
-  return entryOf(rootPlan(Class, 'loose', planner), planner.settings, false) as (input: unknown) => T;
+  return entryOf<T, never>(rootPlan(Class, 'loose', planner), planner.settings, throwIssues);
+}
+
+class Failure {
+  constructor(readonly error: InvalidInputError) {}
 }
 
 function rootPlan(Class: Class, mode: Mode, planner: Planner): Plan {
   if (!isClass(Class)) throw new ConfigurationError('A schema needs a class. Look for a circular import.');
   return planner.complete(() => planner.planOf(Class, mode));
+}
+
+function throwIssues(run: Run): never {
+  throw new InvalidInputError(issuesNow(run));
+}
+
+/** An error that is returned needs no stack trace, which would cost as much as the whole check. */
+function errorWithoutStack(run: Run): InvalidInputError {
+  const issues = issuesNow(run);
+  const limit = Error.stackTraceLimit;
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return new InvalidInputError(issues);
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', limit);
+  }
 }
 
 function refusing(asyncReason: string): () => never {

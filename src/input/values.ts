@@ -53,7 +53,7 @@ export function valuesCheckerOf(
   const check: ValuesChecker['check'] = (args, call = NO_OPTIONS) => {
     const run = new Run(settings, call);
     const bound = bindArguments(fields, rest, args, run, coerceOf(settings.coerce, call));
-    return run.count > 0 ? conclude(run, bound, true) : bound;
+    return run.count > 0 ? conclude(run, bound) : bound;
   };
   const isAsync = planner.asyncReason !== undefined;
   return {

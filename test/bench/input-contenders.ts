@@ -3,10 +3,11 @@ import Ajv from 'ajv';
 import addFormats from 'ajv-formats';
 import { plainToInstance } from 'class-transformer';
 import { validateSync } from 'class-validator';
-import { schemaOf, type Class } from 'cqs-pipeline';
+import { InvalidInputError, schemaOf, type Class } from 'cqs-pipeline';
 import { z } from 'zod';
 import { entryOf } from '../../src/input/entry';
 import { Planner } from '../../src/input/plan/planner';
+import { issuesNow } from '../../src/input/run/conclude';
 import { orderByHand, renameByHand } from './input-by-hand';
 import { compare, cycling } from './measure';
 import { Order, Priority, Rename, SKU } from './order';
@@ -33,14 +34,16 @@ export function ours(Class: Class): Parse {
 /** mitata generates code itself, so it cannot run where Node forbids that. This takes the path that is taken there. */
 function interpreted(Class: Class): Parse {
   const planner = new Planner({}, { generatesCode: false });
-  const check = entryOf(
-    planner.complete(() => planner.planOf(Class, 'check')),
-    planner.settings,
-    false,
-  );
+  const plan = planner.complete(() => planner.planOf(Class, 'check'));
+  return entryOf(plan, planner.settings, (run) => void new InvalidInputError(issuesNow(run)));
+}
+
+/** The way that the bus and `parse` refuse: with an error that has a stack trace. */
+export function throwing(Class: Class): Parse {
+  const { parse } = schemaOf(Class);
   return (input) => {
     try {
-      return check(input);
+      return parse(input);
     } catch {
       return undefined;
     }

@@ -9,6 +9,7 @@ import {
   race,
   STOCK,
   stock,
+  throwing,
   verify,
   ZOD,
   zod,
@@ -81,8 +82,15 @@ async function main(): Promise<void> {
 
   await race('Flat command', flat, renames);
 
-  const invalid = await race('Invalid order (the hand-written code stops at the first fault)', all, invalidOrders);
+  const refusers = { ...all, 'cqs-pipeline, throwing': throwing(Order) };
+  const invalid = await race(
+    'Invalid order (hand-written code and arktype build no list of issues)',
+    refusers,
+    invalidOrders,
+  );
   record('Invalid order, against stock', invalid[STOCK] / invalid[OURS], 'times as fast');
+
+  record('Invalid order thrown, against stock', invalid[STOCK] / invalid['cqs-pipeline, throwing'], 'times as fast');
 
   const [thousand, tenThousand] = [1000, 10_000].map((lines) => JSON.parse(JSON.stringify(orderOf(1, lines))));
   verify(all, [tenThousand], []);

@@ -1,11 +1,11 @@
-/** A piece of JavaScript. Only `js` and `Scope` make one, so no string at run time can become code. */
+/** A piece of JavaScript. Only this file makes one, so no string at run time can become code. */
 class Code {
   constructor(readonly text: string) {}
 }
 
 export type { Code };
 
-/** Writes code. Only code and whole numbers can be put into it: every other value goes through `Scope.ref`. */
+/** Writes code. Only code and whole numbers can be put into it: every other value goes through `literal` or `Scope.ref`. */
 export function js(parts: TemplateStringsArray, ...pieces: (Code | readonly Code[] | number | false)[]): Code {
   const textOf = (piece: (typeof pieces)[number]): string => {
     if (piece === false) return '';
@@ -15,6 +15,11 @@ export function js(parts: TemplateStringsArray, ...pieces: (Code | readonly Code
     throw new TypeError('Only code and whole numbers can be written into code.');
   };
   return new Code(parts.reduce((text, part, at) => text + textOf(pieces[at - 1]!) + part));
+}
+
+/** A string literal. V8 keeps an object fast under many stores only if their keys are literals. */
+export function literal(text: string): Code {
+  return new Code(JSON.stringify(String(text)));
 }
 
 /** The expression that all of these hold. */
@@ -33,7 +38,7 @@ export const canGenerate = ((): boolean => {
 
 let compiled = 0;
 
-/** The values that one generated function refers to. Names and patterns are among them, and never in its text. */
+/** The values that one generated function refers to. Messages and patterns are among them, and never in its text. */
 export class Scope {
   private readonly refs = new Map<unknown, Code>();
 

@@ -2,6 +2,7 @@ import type { Field, Rule } from '../plan/plan';
 import { judge, placeField } from '../run/check-field';
 import { checkStep } from '../run/steps';
 import { allOf, js, type Code, type Scope } from './code';
+import { passesCode } from './inline-tests';
 
 /** Whether the rule needs no code of the user's, and no state. */
 export function isPure({ test, condition }: Rule): boolean {
@@ -14,20 +15,24 @@ export function isLeftOut({ optional }: Field, value: Code): Code {
   return optional ? js`${value} === undefined` : js`false`;
 }
 
-/** The expression that `value` surely passes the field's pure rules. Where it is false, the plan finds out why. */
-export function passesPureRules(field: Field, value: Code, scope: Scope): Code {
-  return allOf(
-    field.rules.filter(isPure).map(({ test, each }) => {
-      const passes = scope.ref(test);
-      if (!each) return js`${passes}(${value})`;
-      const all = js`for (let at = 0; at < items.length; at++) if (!${passes}(items[at])) return false; return true;`;
-      return js`(Array.isArray(${value}) && ((items) => { ${all} })(${value}))`;
-    }),
-  );
+/** Sets `isUsual` if `value` surely passes the field's pure rules. Where it does not, the plan finds out why. */
+export function pureRulesCode(field: Field, value: Code, scope: Scope): Code {
+  const passes = (each: boolean, subject: Code): Code =>
+    allOf(
+      field.rules
+        .filter((rule) => isPure(rule) && !rule.each === !each)
+        .map((rule) => passesCode(rule, field, subject, scope)),
+    );
+  if (!field.rules.some((rule) => isPure(rule) && rule.each)) return js`isUsual = ${passes(false, value)};`;
+  return js`isUsual = Array.isArray(${value}) && ${passes(false, value)};
+    for (let at = 0; isUsual && at < ${value}.length; at++) {
+      const item = ${value}[at];
+      isUsual = ${passes(true, js`item`)};
+    }`;
 }
 
 /**
- * The statement that runs the field's rules on `value`. It refers to `instance`, `input`, `run` and `mark`.
+ * The statement that runs the field's rules on `value`. It refers to `instance`, `input`, `run`, `mark` and `isUsual`.
  * Whatever is out of the ordinary, a failure above all, is left to the same step that runs without generated code.
  */
 export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
@@ -36,7 +41,8 @@ export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): 
   const isOrdinary = others.every(({ each, isAsync, condition }) => !each && !isAsync && !condition);
   if (!isOrdinary || field.conditions.length > 0 || field.awaits) return step;
   return js`if (!(${isLeftOut(field, value)})) {
-    if (!(${passesPureRules(field, value, scope)})) ${step}
+    ${pureRulesCode(field, value, scope)}
+    if (!isUsual) ${step}
     else { ${others.map((rule) => constraintCode(rule, field, value, scope))} }
   }`;
 }

@@ -88,6 +88,7 @@ function transformationOf(
     draft,
     guard: mode === 'loose' ? undefined : conversionRule(draft),
     steps: chosen.map(({ transformFn }) => transformFn),
+    options: { groups: [...planner.settings.groups] },
     fillsIn: isExposed && !isExcluded,
   };
 }

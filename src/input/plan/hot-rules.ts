@@ -57,6 +57,16 @@ export function enumValues(entity: object): unknown[] {
   );
 }
 
+/** The length from which any text has `min` characters: class-validator counts up to three UTF-16 units as one. */
+export function surelyLongEnough(min: number): number {
+  return Math.max(min, 3 * Math.ceil(min) - 2);
+}
+
+/** A copy of the pattern of `@Matches`. As in class-validator, modifiers count only for one that is given as text. */
+export function patternOf(pattern: RegExp | string, modifiers?: string): RegExp {
+  return new RegExp(pattern, typeof pattern === 'string' ? modifiers : undefined);
+}
+
 function numeric(testOf: (bound: number) => Test): TestFactory {
   return (bound) => (typeof bound === 'number' ? testOf(bound) : undefined);
 }
@@ -68,8 +78,7 @@ function oneOfTest(values: readonly unknown[]): Test {
 
 function lengthTest(min: unknown, max: unknown = Infinity): Test | undefined {
   if (typeof min !== 'number' || typeof max !== 'number') return undefined;
-  // class-validator counts up to three UTF-16 units as one character, so most lengths need no look at the text.
-  const surelyEnough = Math.max(min, 3 * Math.ceil(min) - 2);
+  const surelyEnough = surelyLongEnough(min);
   const count = (text: string): boolean =>
     MAY_COMBINE.test(text) ? stock.length(text, min, max) : text.length >= min && text.length <= max;
   return (value) =>
@@ -77,7 +86,7 @@ function lengthTest(min: unknown, max: unknown = Infinity): Test | undefined {
 }
 
 function patternTest(pattern: RegExp | string, modifiers?: string): Test {
-  const regex = pattern instanceof RegExp ? new RegExp(pattern) : new RegExp(pattern, modifiers);
+  const regex = patternOf(pattern, modifiers);
   // With these flags `test` would go on from where the previous value matched.
   if (regex.global || regex.sticky) return (value) => typeof value === 'string' && value.search(regex) >= 0;
   return (value) => typeof value === 'string' && regex.test(value);

@@ -94,6 +94,7 @@ export interface Transformation {
   /** What the draft must pass, so that no transform gets a value that failed to convert. */
   readonly guard?: Rule;
   readonly steps: readonly ((params: TransformFnParams) => unknown)[];
+  readonly options: TransformFnParams['options'];
   /** They run for a missing value too, as they do for an exposed property in class-transformer. */
   readonly fillsIn: boolean;
 }
@@ -117,7 +118,7 @@ export interface Plan {
   readonly ignoresAll: boolean;
   /** The plan of a subclass, for an instance of it. */
   readonly planOf: (Class: Class) => Plan;
-  /** Makes an instance of plain data, and checks it. `depth` is 1 for the whole input. */
+  /** Makes an instance of plain data and checks it, or inspects an instance. `depth` is 1 for the whole input. */
   bind: (input: Data, run: Run, depth: number, coerce: Coerce) => object;
   /** Checks an object as it is. */
   inspect: (object: Data, run: Run, depth: number) => void;

@@ -16,7 +16,7 @@ export function writeMember(
   try {
     instance[field.property] = value;
   } catch {
-    refuse(field, input, run);
+    refuseUnreadable(field, input, run);
   }
 }
 
@@ -26,12 +26,13 @@ export function readMember(field: Field, object: Data, input: Data | undefined, 
     const value = object[field.property];
     return typeof value === 'function' && value === ({} as Data)[field.property] ? undefined : value;
   } catch {
-    refuse(field, input, run);
+    refuseUnreadable(field, input, run);
     return undefined;
   }
 }
 
-function refuse(field: Field, input: Data | undefined, run: Run): void {
+/** Reports that the user's code threw on the field's value. */
+export function refuseUnreadable(field: Field, input: Data | undefined, run: Run): void {
   const mark = run.count;
   run.complain(UNREADABLE);
   placeField(field, input, run, mark);

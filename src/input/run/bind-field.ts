@@ -28,7 +28,7 @@ export function bindField(
 ): unknown {
   const site = { field, holder, input, coerce: coerces(field, coerce) };
   if (field.transform) return transform(field.transform, value, site, run, depth + 1);
-  return finish(value, site, run, depth + 1);
+  return bindTransformed(value, site, run, depth + 1);
 }
 
 /** Gives the value of a field that was not sent: its default, or what its transforms make of nothing. */
@@ -53,7 +53,7 @@ export function inspectField(field: Field, value: unknown, holder: object, run: 
 }
 
 function transform(
-  { draft, guard, steps }: Transformation,
+  { draft, guard, steps, options }: Transformation,
   sent: unknown,
   site: Site,
   run: Run,
@@ -68,7 +68,6 @@ function transform(
     return drafted;
   }
 
-  const options = { groups: run.settings.groups as string[] };
   let value = drafted;
   try {
     for (const step of steps) {
@@ -78,11 +77,11 @@ function transform(
     if (sent !== undefined) run.complain(UNREADABLE);
     return drafted;
   }
-  return finish(value, site, run, depth);
+  return bindTransformed(value, site, run, depth);
 }
 
-/** Coercion comes after the transforms, which are written for the text that was sent. */
-function finish(value: unknown, site: Site, run: Run, depth: number): unknown {
+/** Coerces and binds. That comes after the transforms, which are written for the text that was sent. */
+export function bindTransformed(value: unknown, site: Site, run: Run, depth: number): unknown {
   const { shape } = site.field;
   const bound = bindShape(shape, site.coerce ? coerced(site.field, value, run, depth) : value, site, run, depth);
   return shape.ArrayClass && Array.isArray(bound) && !run.isHalted ? shape.ArrayClass.from(bound) : bound;

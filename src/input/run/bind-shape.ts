@@ -1,5 +1,5 @@
 import type { Class } from '../input-type';
-import type { Coerce, Content, Data, Field, Plan, Shape } from '../plan/plan';
+import type { Content, Data, Field, Plan, Shape } from '../plan/plan';
 import type { Scalar } from '../plan/scalars';
 import { refuse } from './check-field';
 import { bindFree, mapItems, measureFree, type Visit } from './collections';
@@ -17,6 +17,7 @@ export interface Site {
   readonly coerce: boolean;
 }
 
+const NO_OBJECT = fallbackComplaint('isObject', 'must be an object');
 const NO_CLASS = fallbackComplaint('nestedValidation', 'is of no known kind');
 
 /** Binds a value and all that is in it, and checks nested objects. `depth` is the value's own. */
@@ -31,7 +32,7 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
   if (!content) run.complain(NO_CLASS);
 
   if (content?.kind === 'class' && input && !collection && isRecord(value)) {
-    return bindObject(content.plan, value, run, depth, site.coerce);
+    return content.plan.bind(value, run, depth, site.coerce);
   }
 
   const free = input ? bindFree : measureFree;
@@ -50,11 +51,12 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
   });
 }
 
-/** Binds plain data to the plan's class. An instance of it is checked as it is, by the rules of its own class. */
-export function bindObject(plan: Plan, object: Data, run: Run, depth: number, coerce: Coerce): object {
-  if (!(object instanceof plan.Class)) return plan.bind(object, run, depth, coerce);
-  inspectObject(plan, object as Data, run, depth);
-  return object;
+/** Whether the value is data to bind. If it is an instance it is checked as it is, by the rules of its own class. */
+export function needsBinding(plan: Plan, value: unknown, run: Run, depth: number): boolean {
+  if (value instanceof plan.Class) inspectObject(plan, value as Data, run, depth);
+  else if (isRecord(value)) return true;
+  else run.complain(NO_OBJECT);
+  return false;
 }
 
 function inspectObject(plan: Plan, object: Data, run: Run, depth: number): void {
@@ -72,7 +74,7 @@ function converter(scalar: Scalar): Visit {
 function binder(content: Content, { input, coerce }: Site, free: Visit): Visit {
   return (value, run, depth) => {
     const plan = isObjectFor(content, value) ? planFor(content, value, run) : undefined;
-    if (plan && input) return bindObject(plan, value as Data, run, depth, coerce);
+    if (plan && input) return plan.bind(value as Data, run, depth, coerce);
     if (plan) inspectObject(plan, value as Data, run, depth);
     return plan?.mode === 'check' ? value : free(value, run, depth);
   };

@@ -57,6 +57,7 @@ export function isFlatArray(value: unknown, { settings }: Run, depth: number): v
 /** Holds data of no declared class to the limits. An instance of some class is opaque, and is not entered. */
 export function measureFree(value: unknown, run: Run, depth: number): unknown {
   if (typeof value !== 'object' || run.settings.freeValues === 'trust') return value;
+  if (isFlatArray(value, run, depth) || isFlatObject(value, run, depth)) return value;
   return isCollection(value) || isPlain(value) ? mapItems(value, 'same', run, depth, measureFree) : value;
 }
 
@@ -64,12 +65,20 @@ export function measureFree(value: unknown, run: Run, depth: number): unknown {
 export function copyFree(value: unknown, run: Run, depth: number): unknown {
   if (typeof value !== 'object') return value;
   if (isFlatArray(value, run, depth)) return value.slice();
+  if (isFlatObject(value, run, depth)) return { ...value };
   return isCollection(value) || isPlain(value) ? mapItems(value, undefined, run, depth, copyFree) : value;
 }
 
 /** Treats data of no declared class as the settings say. */
 export function bindFree(value: unknown, run: Run, depth: number): unknown {
   return run.settings.freeValues === 'copy' ? copyFree(value, run, depth) : measureFree(value, run, depth);
+}
+
+function isFlatObject(value: object | null, { settings }: Run, depth: number): value is Data {
+  if (value?.constructor !== Object || depth > settings.maxDepth) return false;
+  let size = 0;
+  for (const key in value) if (typeof (value as Data)[key] === 'object' || ++size > settings.maxItems) return false;
+  return true;
 }
 
 function pathKey(key: unknown, position: number): string | number {

@@ -9,14 +9,19 @@ export function mustWait(reason: string): ConfigurationError {
 }
 
 /** Ends a run that found something: throws its issues, or gives the value once all that waits has passed. */
-export function conclude<T>(run: Run, value: T, canWait: boolean): Promise<T> {
-  const waiting = run.findings.find(({ wait }) => wait);
-  if (waiting && !canWait) throw mustWait(waiting.wait!.reason);
-  if (run.failures > 0) throw errorOf(run.findings, run);
+export function conclude<T>(run: Run, value: T): Promise<T> {
+  if (run.failures > 0) throw new InvalidInputError(issuesOf(run.findings, run));
   return settle(run).then((findings) => {
-    if (findings.length > 0) throw errorOf(findings, run);
+    if (findings.length > 0) throw new InvalidInputError(issuesOf(findings, run));
     return value;
   });
+}
+
+/** The issues of a run that found something and may not wait. */
+export function issuesNow(run: Run): Issue[] {
+  const waiting = run.findings.find(({ wait }) => wait);
+  if (waiting) throw mustWait(waiting.wait!.reason);
+  return issuesOf(run.findings, run);
 }
 
 async function settle(run: Run): Promise<Finding[]> {
@@ -34,11 +39,11 @@ async function settle(run: Run): Promise<Finding[]> {
   return (await Promise.all(outcomes)).flat();
 }
 
-function errorOf(findings: readonly Finding[], run: Run): InvalidInputError {
+function issuesOf(findings: readonly Finding[], run: Run): Issue[] {
   const complaints = findings.filter(({ complaint }) => complaint);
   const limit = complaints.find(({ complaint }) => complaint!.isLimit);
   const reported = limit ? [limit] : distinct(complaints.sort(compare)).slice(0, MAX_ISSUES);
-  return new InvalidInputError(reported.map((finding) => issueOf(finding, run)));
+  return reported.map((finding) => issueOf(finding, run));
 }
 
 function compare({ order: first }: Finding, { order: second }: Finding): number {
@@ -66,7 +71,8 @@ function distinct(sorted: readonly Finding[]): Finding[] {
 
 function issueOf({ complaint, path, property = '' }: Finding, { settings, call }: Run): Issue {
   const { rule, describe, context, params = [], each = false } = complaint!;
-  const issue = { path, rule, message: describe(property), ...(context !== undefined && { context }) };
+  const text = describe(property);
+  const issue = context === undefined ? { path, rule, message: text } : { path, rule, message: text, context };
   const message = settings.translate?.({ ...issue, property, params, each }, call.locale);
   return typeof message === 'string' ? { ...issue, message } : issue;
 }

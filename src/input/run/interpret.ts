@@ -1,6 +1,7 @@
 import { inheritedMember, layoutOf } from '../plan/layout';
 import type { Data, Plan } from '../plan/plan';
 import { readMember, writeMember } from './accessors';
+import { needsBinding } from './bind-shape';
 import { checkObject } from './check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from './keys';
 import type { Run } from './run';
@@ -17,6 +18,7 @@ export function interpretBind(plan: Plan): Plan['bind'] {
   const isConstructed = construction === 'construct';
 
   return function bind(input, run, depth, coerce) {
+    if (input.constructor !== Object && !needsBinding(plan, input, run, depth)) return input;
     if (!run.admits(depth, 0)) return input;
     const failures = run.failures;
     const values: unknown[] = new Array(fields.length);

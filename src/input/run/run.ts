@@ -52,6 +52,8 @@ export class Run {
   failures = 0;
   /** A limit was passed: nothing more may be read or checked. */
   isHalted = false;
+  /** A call is using it. */
+  isTaken = false;
 
   constructor(
     readonly settings: Settings,

@@ -1,5 +1,5 @@
 import type { Coerce, Data, Field } from '../plan/plan';
-import { bindField, fillField, inspectField } from './bind-field';
+import { bindField, bindTransformed, coerces, fillField, inspectField } from './bind-field';
 import { applies, checkRules, placeField } from './check-field';
 import { awaitField } from './promised';
 import type { Run } from './run';
@@ -33,6 +33,22 @@ export function bindStep(
   if (own.count !== mark) placeField(field, input, own, mark);
   if (fork?.isHalted) run.adopt(fork);
   return value;
+}
+
+/** The rest of `bindStep`, for a value whose transforms have run. */
+export function transformedStep(
+  field: Field,
+  value: unknown,
+  holder: object,
+  input: Data,
+  run: Run,
+  depth: number,
+  coerce: Coerce,
+): unknown {
+  const mark = run.count;
+  const bound = bindTransformed(value, { field, holder, input, coerce: coerces(field, coerce) }, run, depth + 1);
+  if (run.count !== mark) placeField(field, input, run, mark);
+  return bound;
 }
 
 /** Runs the field's rules on its bound value, if its conditions hold. */
