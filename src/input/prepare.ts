@@ -10,7 +10,7 @@ export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, setting
   const plan: Plan = {
     ...parts,
     bind(input, run, depth, coerce) {
-      if (plan.mode === 'loose') addUnruledFields(plan);
+      if (plan.isOpen) addUnruledFields(plan);
       plan.bind = isGenerated(plan, settings) ? generateBind(plan, settings) : interpretBind(plan);
       return plan.bind(input, run, depth, coerce);
     },
@@ -27,10 +27,10 @@ function isGenerated({ Class, fields }: Plan, { generatesCode }: Settings): bool
   return generatesCode && !fields.some(({ property }) => property in Class.prototype);
 }
 
-/** A loose plan keeps every key. Those that the class declares are bound faster as fields than as strays. */
-function addUnruledFields({ Class, fields, ignoresAll }: Plan): void {
+/** An open plan keeps every key. Those that the class declares are bound faster as fields than as strays. */
+function addUnruledFields({ Class, fields, ignored, ignoresAll }: Plan): void {
   for (const key of ignoresAll ? [] : layoutOf(Class).declared) {
     const isTaken = fields.some(({ property, keys }) => property === key || keys.includes(key));
-    if (!isTaken) fields.push(freeField(fields.length, key, Class.name));
+    if (!isTaken && !ignored.has(key)) fields.push(freeField(fields.length, key, Class.name));
   }
 }

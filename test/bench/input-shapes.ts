@@ -29,6 +29,10 @@ const columns = Array.from({ length: 40 }, (_, at) => `column${at}`);
 class Wide {}
 columns.forEach((key, at) => (at % 2 ? IsInt() : IsString())(Wide.prototype, key));
 
+class Patch {}
+const patchable = columns.slice(0, 8);
+for (const key of patchable) for (const rule of [IsOptional(), IsString()]) rule(Patch.prototype, key);
+
 class Tree {
   @IsString() label!: string;
   @IsArray() @ValidateNested({ each: true }) @Type(() => Tree) children!: Tree[];
@@ -61,6 +65,14 @@ export const shapes: Shape[] = [
     Class: Wide,
     zod: z.strictObject(Object.fromEntries(columns.map((key, at) => [key, at % 2 ? z.int() : z.string()]))),
     inputs: parsed((seed) => Object.fromEntries(columns.map((key, at) => [key, at % 2 ? seed + at : `text ${seed}`]))),
+  },
+  {
+    title: '8 optional properties, in 64 combinations',
+    Class: Patch,
+    zod: z.strictObject(Object.fromEntries(patchable.map((key) => [key, z.string().nullish()]))),
+    inputs: parsed((seed) =>
+      Object.fromEntries(patchable.filter((_, at) => (seed + 128) & (1 << at)).map((key) => [key, `text ${seed}`])),
+    ),
   },
   { title: 'A tree of 15 nodes', Class: Tree, zod: zodTree(3), inputs: parsed((seed) => treeOf(`${seed}`, 3)) },
   {

@@ -109,7 +109,10 @@ async function main(): Promise<void> {
 
   for (const shape of shapes) {
     const three = { [OURS]: ours(shape.Class), [STOCK]: stock(shape.Class), [ZOD]: zod(shape.zod) };
-    verify(three, shape.inputs, [{ ...shape.inputs[0], extra: 1 }, {}]);
+    verify(three, shape.inputs, [
+      { ...shape.inputs[0], extra: 1 },
+      ...Object.keys(shape.inputs[0]!).map((key) => ({ ...shape.inputs[0], [key]: true })),
+    ]);
     await race(shape.title, three, shape.inputs, 5);
   }
 

@@ -61,7 +61,8 @@ export function inspectFieldCode(field: Field, settings: Settings, scope: Scope)
   return js`{ const value = instance[${literal(field.property)}]; ${checks} }`;
 }
 
-function isSimple({ shape, transform, conditions, awaits, rules }: Field): boolean {
+/** Whether the field takes a primitive as it is, and has only pure rules. */
+export function isSimple({ shape, transform, conditions, awaits, rules }: Field): boolean {
   const isUnbound = shape.content.kind === 'free' && !shape.collection && !transform && !awaits;
   return isUnbound && conditions.length === 0 && rules.every(isPure);
 }

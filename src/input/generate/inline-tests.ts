@@ -5,14 +5,18 @@ import { js, type Code, type Scope } from './code';
 /** Up to this many choices, comparing one by one is faster than a look-up. */
 const FEW_CHOICES = 8;
 
+/** For these, what is written out is all that ordinary valid input needs. Less code is inlined more readily. */
+const COVERED = new Set(['isString', 'isBoolean', 'isNumber', 'min', 'max', 'matches']);
+
 /**
- * The expression that `value` passes a rule which has a `test`. The commonest ways to pass are written out, because
- * the optimizer inlines only so many calls into one function. Whatever they do not accept goes to the test.
+ * The expression that `value` surely passes a rule which has a `test`. The commonest ways to pass are written out, because
+ * the optimizer inlines only so many calls into one function.
  */
 export function passesCode(rule: Rule, field: Field, value: Code, scope: Scope): Code {
   const test = js`${scope.ref(rule.test)}(${value})`;
   const usual = usualCase(rule, field, value, scope);
-  return usual ? js`((${usual}) || ${test})` : test;
+  if (!usual) return test;
+  return COVERED.has(rule.name) && !field.shape.collection ? js`(${usual})` : js`((${usual}) || ${test})`;
 }
 
 function usualCase({ name, params = [] }: Rule, field: Field, value: Code, scope: Scope): Code | undefined {

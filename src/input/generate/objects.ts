@@ -6,6 +6,7 @@ import { checkObject } from '../run/check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
 import { js, literal, Scope, type Code } from './code';
 import { bindFieldCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
+import { flatBindCode } from './flat-objects';
 
 /** Up to this many keys, comparing one by one is faster than a look-up. */
 const FEW_KEYS = 16;
@@ -30,7 +31,7 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
   return scope.compile(js`
     const Bare = function () { if (false) { ${room} } };
     Bare.prototype = ${scope.ref(plan.Class.prototype)};
-    return function bind(input, run, depth, coerce) {
+    const bind = function bind(input, run, depth, coerce) {
       if (input.constructor !== Object) {
         if (input.constructor === ${scope.ref(plan.Class)} && input instanceof ${scope.ref(plan.Class)}) {
           ${plan.mode === 'check' && js`${scope.ref(plan)}.inspect(input, run, depth);`}
@@ -52,7 +53,8 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
       ${plan.mode === 'check' && parts.map(({ checking }) => checking)}
       ${objectChecksCode(plan, scope)}
       return instance;
-    };`);
+    };
+    return ${flatBindCode(plan, settings, scope) ?? js`bind`};`);
 }
 
 /** Writes a plan's `inspect` as one function. */

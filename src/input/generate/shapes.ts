@@ -29,10 +29,10 @@ export function bindCode(field: Field, value: Code, preset: Code, fork: Code, se
 export function inspectCode(field: Field, value: Code, settings: Settings, scope: Scope): Code {
   const plan = nestedPlanOf(field);
   let usual = js``;
-  if (plan?.mode === 'check' && !field.shape.collection) {
+  if (plan && !field.shape.collection) {
     const inspect = js`${scope.ref(plan)}.inspect(${value}, run, depth + 1);`;
     usual = js`if (${isOf(plan.Class, value, scope)}) { ${placed(field, inspect, scope)} } else`;
-  } else if (plan?.mode === 'check') {
+  } else if (plan) {
     const inspect = js`${scope.ref(plan)}.inspect(${value}[at], run, depth + 2);`;
     usual = withArrayOf(plan.Class, value, placed(field, forItems(value, inspect), scope), settings, scope);
   } else if (field.shape.content.kind === 'free' && field.shape.collection) {

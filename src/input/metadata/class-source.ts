@@ -9,6 +9,8 @@ export interface ClassSource {
   readonly hasInitializers: boolean;
   /** Construction does more with `this` than to assign properties, so no copy can stand in for the object. */
   readonly needsIdentity: boolean;
+  /** Its constructor hands `this` on, as to `Object.assign`, so it may set properties that are not in `assigned`. */
+  readonly assignsUnseen: boolean;
   /** The properties that get a value. */
   readonly assigned: readonly string[];
 }
@@ -25,11 +27,11 @@ export function sourceOf(Class: Class): ClassSource {
 
 function read(text: string): ClassSource {
   const members = membersOf(text);
-  if (!members)
-    return { hasConstructor: true, hasInitializers: false, needsIdentity: true, assigned: assignedIn(text) };
+  const flags = { hasConstructor: !members, hasInitializers: false, needsIdentity: !members, assignsUnseen: !members };
+  if (!members) return { ...flags, assigned: assignedIn(text) };
 
   const textOf = (node: Node): string => text.slice(node.start, node.end);
-  const source = { hasConstructor: false, hasInitializers: false, needsIdentity: false, assigned: [] as string[] };
+  const source = { ...flags, assigned: [] as string[] };
   for (const member of members) {
     if (member.type === 'StaticBlock' || member.static) continue;
     if (member.key.type === 'PrivateIdentifier') {
@@ -41,7 +43,9 @@ function read(text: string): ClassSource {
     } else if (member.type === 'MethodDefinition' && member.kind === 'constructor') {
       const body = textOf(member.value);
       source.hasConstructor = true;
-      source.needsIdentity ||= /\bthis\b|\bsuper\s*[.[]|\breturn\b|=>/.test(body.replace(ASSIGNMENT, ''));
+      const rest = body.replace(ASSIGNMENT, '');
+      source.assignsUnseen = /\bthis\b(?!\.#[^\s=(]+\s*=)|\bsuper\s*[.[]/.test(rest);
+      source.needsIdentity ||= source.assignsUnseen || /\breturn\b|=>/.test(rest);
       source.assigned.push(...assignedIn(body));
     }
   }

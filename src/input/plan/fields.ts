@@ -27,7 +27,7 @@ export function freeField(index: number, property: string, owner: string): Field
 /** Plans one property. */
 export function planField(naming: Naming, declared: Declared, mode: Mode, planner: Planner): Field {
   const { declarations, transforms, designType } = declared;
-  const clues = { place: `${naming.owner}.${naming.name}`, declarations, type: transforms.type, designType };
+  const clues = { place: `${naming.owner}.${naming.property}`, declarations, type: transforms.type, designType };
   const content = contentOf(clues, mode, planner);
   const collection = collectionOf(clues);
   const transform = transformationOf(transforms, clues, { content, collection }, mode, planner);
@@ -41,8 +41,12 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
   if (mode !== 'check') return field;
 
   const nesting = nestingOf(clues);
-  const nested = nesting || isChecked(content) ? nestingRules(nesting, collection) : undefined;
-  const implied = [...(nested?.rules ?? []), conversionRule(shape), designTypeRule(designType)];
+  const nested = nestingRules(nesting, collection);
+  const implied = [
+    ...(nesting || isChecked(content) ? nested.rules : []),
+    conversionRule(shape),
+    designTypeRule(designType),
+  ];
   const rules = [...declaredRules(clues, planner), ...implied].flatMap(
     (rule) => (rule && overridden(rule, planner)) ?? [],
   );
@@ -57,7 +61,7 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
     optional: relaxations.some(({ name }) => name === 'isOptional') ? 'nullish' : relaxations[0] && 'undefined',
     conditions: conditional.filter((one) => !isRelaxation(one)).map(({ constraints }) => constraints[0]),
     rules,
-    shape: { ...shape, itemRule: nested?.itemRule },
+    shape: { ...shape, itemRule: nested.itemRule },
     awaits,
   };
 }

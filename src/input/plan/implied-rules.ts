@@ -34,8 +34,8 @@ export function conversionRule({ content, collection }: Shape): Rule | undefined
 
 /** Whether values are bound to classes whose rules count. */
 export function isChecked(content: Content): boolean {
-  if (content.kind === 'union') return [...content.plans.values()].some(({ mode }) => mode === 'check');
-  return content.kind === 'class' && content.plan.mode === 'check';
+  if (content.kind === 'union') return true;
+  return content.kind === 'class' && !content.plan.isOpen;
 }
 
 /** The rules that make a nested value an object, or a collection of objects. */

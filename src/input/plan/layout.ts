@@ -58,7 +58,7 @@ function survey(Class: Class): Layout {
   const keys = Object.keys(sample);
   const needsIdentity =
     sources.some((source) => source.needsIdentity) || Reflect.ownKeys(sample).length > keys.length || hasSetters(Class);
-  const isFilledUnseen = sources.some((source) => source.hasConstructor && source.needsIdentity);
+  const isFilledUnseen = sources.some((source) => source.assignsUnseen);
   for (const key of keys) if (isFilledUnseen || sample[key] !== undefined) assigned.add(key);
   const declared = [...new Set([...keys, ...assigned])].filter(
     (key) => typeof sample[key] !== 'function' && !inheritedMember(Class, key),

@@ -29,7 +29,7 @@ export function planMembers(plan: Plan, tag: Tag | undefined, planner: Planner):
 }
 
 function planFields(plan: Plan, lineage: readonly Class[], planner: Planner): void {
-  const { Class, mode, fields, ignored } = plan;
+  const { Class, mode, isOpen, fields, ignored } = plan;
   const owner = Class.name;
   const ruled = declarationsOf(lineage, planner.settings.groups);
   const properties = [...new Set([...ruled.keys(), ...lineage.flatMap(transformedProperties)])];
@@ -44,8 +44,8 @@ function planFields(plan: Plan, lineage: readonly Class[], planner: Planner): vo
     const name = transforms.expose?.name ?? property;
     const keys = name === property || aliases.has(property) ? [name] : [name, property];
     const isVisible = mode === 'loose' || planner.isExposedIn(transforms.expose?.groups);
-    const isKnown = mode === 'loose' || (isVisible && ruled.has(property));
-    if (transforms.isExcluded) for (const key of keys) ignored.add(key);
+    const isKnown = isVisible && (isOpen || ruled.has(property));
+    if (transforms.isExcluded || (isOpen && !isVisible)) for (const key of keys) ignored.add(key);
     if (!isKnown && !ruled.has(property) && !(isVisible && transforms.isExposed && transforms.steps.length)) continue;
 
     const twin = fields.find((field) => field.name === name);

@@ -17,7 +17,7 @@ export type Test = (value: unknown) => boolean;
 
 /**
  * How much a plan does besides binding. `check` does all. `draft` judges keys but runs no rule, for a value that a
- * transform has yet to see. `loose` runs no rule and keeps unknown keys.
+ * transform has yet to see. `loose` does nothing else.
  */
 export type Mode = 'check' | 'draft' | 'loose';
 
@@ -110,6 +110,8 @@ export interface ObjectCheck {
 export interface Plan {
   readonly Class: Class;
   readonly mode: Mode;
+  /** Unknown keys are kept as data: the plan is loose, or its class has no rules and nothing asks to check it. */
+  readonly isOpen: boolean;
   readonly fields: Field[];
   readonly checks: ObjectCheck[];
   /** Keys that are left out without an issue. */

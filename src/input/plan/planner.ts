@@ -4,7 +4,7 @@ import { transformerProblem } from '../metadata/transformer-storage';
 import { excludesAll } from '../metadata/transforms';
 import type { ParseOptions, SchemaOptions } from '../options';
 import { prepareOnFirstUse } from '../prepare';
-import { subjectOf } from '../validators';
+import { hasRules, subjectOf } from '../validators';
 import { fromContainer } from './instances';
 import { planMembers, type Tag } from './members';
 import type { Mode, Plan } from './plan';
@@ -28,26 +28,42 @@ export class Planner {
   complete<T>(start: () => T): T {
     const result = start();
     for (let next; (next = this.unfilled.shift());) planMembers(...next, this);
-    if (this.problems.length > 0) throw new ConfigurationError(this.problems);
-    return result;
+    if (this.problems.length === 0) return result;
+    // A subclass is planned when its first instance arrives. It must fail each time, and no other class with it.
+    this.plans.clear();
+    this.suppliers.clear();
+    throw new ConfigurationError(this.problems.splice(0));
   }
 
   /** The plan of a class. It is filled later, by `complete`, so classes may refer to each other. */
-  planOf(Class: Class, mode: Mode, tag?: Tag): Plan {
+  planOf(Class: Class, mode: Mode, isOpen = mode === 'loose', tag?: Tag): Plan {
     const variants = this.plans.get(Class) ?? new Map<string, Plan>();
-    const variant = tag ? `${mode} ${tag.isKept} ${tag.property}` : mode;
+    const variant = JSON.stringify([mode, isOpen, tag]);
     let plan = variants.get(variant);
     if (!plan) {
-      const planOf = (Subclass: Class): Plan => this.complete(() => this.planOf(Subclass, mode, tag));
-      const ignoresAll = excludesAll(Class);
-      plan = prepareOnFirstUse(
-        { Class, mode, fields: [], checks: [], ignored: new Set(), ignoresAll, planOf },
-        this.settings,
+      const planOf = this.onDemand((Subclass: Class) =>
+        this.planOf(Subclass, mode, isOpen && !hasRules(Subclass), tag),
       );
+      const members = { fields: [], checks: [], ignored: new Set<string>(), ignoresAll: excludesAll(Class) };
+      plan = prepareOnFirstUse({ Class, mode, isOpen, planOf, ...members }, this.settings);
       this.plans.set(Class, variants.set(variant, plan));
       this.unfilled.push([plan, tag]);
     }
     return plan;
+  }
+
+  /** Plans for a class that only input reveals, once for each such class. */
+  onDemand<T>(plan: (Class: Class) => T): (Class: Class) => T {
+    let planned: WeakMap<Class, T> | undefined;
+    return (Class) => {
+      planned ??= new WeakMap();
+      if (!planned.has(Class))
+        planned.set(
+          Class,
+          this.complete(() => plan(Class)),
+        );
+      return planned.get(Class)!;
+    };
   }
 
   /** Gives what supplies a user's rule class or validator. */

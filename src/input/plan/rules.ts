@@ -3,6 +3,7 @@ import type { Class } from '../input-type';
 import type { Declaration } from '../metadata/declarations';
 import { isClass } from '../metadata/lineage';
 import { hotTestOf, isWrapper } from './built-ins';
+import { inLinearTime } from './indexed-array';
 import type { Rule, Test } from './plan';
 import type { Planner } from './planner';
 
@@ -35,7 +36,7 @@ export function declaredRule(declaration: Declaration, place: string, planner: P
   };
   if (!isWrapper(Constraint)) return { ...rule, constraint: planner.supplierOf(Constraint) };
 
-  const constraint = new Constraint();
+  const constraint = rule.name === 'arrayUnique' ? inLinearTime(new Constraint()) : new Constraint();
   try {
     return { ...rule, test: hotTestOf(declaration, constraint), constraint: () => constraint };
   } catch (error) {

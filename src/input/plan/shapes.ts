@@ -1,5 +1,6 @@
 import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
 import { ValidationTypes } from 'class-validator';
+import type { Class } from '../input-type';
 import type { Declaration } from '../metadata/declarations';
 import { isClass } from '../metadata/lineage';
 import { hasRules } from '../validators';
@@ -52,15 +53,16 @@ export function contentOf(clues: TypeClues, mode: Mode, planner: Planner): Conte
   const contentFor = (Type: unknown): Content => {
     if (SCALARS.has(Type)) return { kind: 'scalar', scalar: SCALARS.get(Type)! };
     if (!isModel(Type)) return FREE;
-    return { kind: 'class', plan: planner.planOf(Type, isNested || hasRules(Type) ? mode : 'loose') };
+    return { kind: 'class', plan: planner.planOf(Type, mode, mode === 'loose' || !(isNested || hasRules(Type))) };
   };
 
   if (type?.options.discriminator) return unionOf(clues, mode, planner);
   if (type?.typeFunction?.length) {
+    const planned = planner.onDemand(contentFor);
     const choose = (options: TypeHelpOptions): Content | undefined => {
       const Type = attempt(() => type.typeFunction(options));
-      const content = planner.complete(() => contentFor(Type));
-      return Type === undefined || (isNested && content.kind !== 'class') ? undefined : content;
+      if (mode === 'loose') return isClass(Type) ? planned(Type) : FREE;
+      return (isNested ? isModel(Type) : isClass(Type)) ? planned(Type as Class) : undefined;
     };
     return { kind: 'dynamic', choose };
   }
@@ -81,9 +83,9 @@ function unionOf(clues: TypeClues, mode: Mode, planner: Planner): Content {
     planner.refuse(`The discriminator of ${clues.place} needs a property and subTypes. Look for a circular import.`);
     return FREE;
   }
-  const isChecked = nestingOf(clues) || subTypes.some(({ value }) => hasRules(value));
+  const isOpen = mode === 'loose' || !(nestingOf(clues) || subTypes.some(({ value }) => hasRules(value)));
   const plans = subTypes.map(
-    ({ name, value }) => [name, planner.planOf(value, isChecked ? mode : 'loose', { property, isKept })] as const,
+    ({ name, value }) => [name, planner.planOf(value, mode, isOpen, { property, isKept })] as const,
   );
   const Base = fixedTypeOf(clues);
   const base = mode === 'loose' && isModel(Base) ? planner.planOf(Base, mode) : undefined;

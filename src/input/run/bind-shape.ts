@@ -23,7 +23,7 @@ const NO_CLASS = fallbackComplaint('nestedValidation', 'is of no known kind');
 /** Binds a value and all that is in it, and checks nested objects. `depth` is the value's own. */
 export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, depth: number): unknown {
   if (value === undefined || value === null) return value;
-  const { collection, itemRule } = shape;
+  const { collection } = shape;
   const { field, holder, input } = site;
   const content =
     shape.content.kind === 'dynamic'
@@ -43,10 +43,15 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
   }
 
   const visit = content.kind === 'scalar' ? converter(content.scalar) : binder(content, site, free);
-  if (!isCollection(value) && !isKeyed) return visit(value, run, depth);
+  const isStrict = content.kind === 'union' || (content.kind === 'class' && !content.plan.isOpen);
+  const itemRule = isStrict ? shape.itemRule : undefined;
+  if (!isCollection(value) && !isKeyed) {
+    // The field's own rules ask for an object, unless only now it is known that a class with rules is meant.
+    if (itemRule && shape.content !== content && !isObjectFor(content, value)) run.complain(NO_OBJECT);
+    return visit(value, run, depth);
+  }
   return mapItems(value as Data, input ? collection : 'same', run, depth, (item, _, itemDepth) => {
-    if (itemRule && content.kind !== 'scalar' && !isObjectFor(content, item))
-      refuse(itemRule, field, item, holder, run);
+    if (itemRule && !isObjectFor(content, item)) refuse(itemRule, field, item, holder, run);
     return visit(item, run, itemDepth);
   });
 }
@@ -76,7 +81,7 @@ function binder(content: Content, { input, coerce }: Site, free: Visit): Visit {
     const plan = isObjectFor(content, value) ? planFor(content, value, run) : undefined;
     if (plan && input) return plan.bind(value as Data, run, depth, coerce);
     if (plan) inspectObject(plan, value as Data, run, depth);
-    return plan?.mode === 'check' ? value : free(value, run, depth);
+    return plan && !plan.isOpen ? value : free(value, run, depth);
   };
 }
 

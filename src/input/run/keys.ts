@@ -27,7 +27,7 @@ export function strayKeysOf(plan: Plan): (input: Data, instance: Data, run: Run,
     strays.forEach((key, position) => {
       if (plan.ignoresAll || plan.ignored.has(key)) return;
       const mark = run.count;
-      if (plan.mode === 'loose') keep(plan, instance, key, bindFree(input[key], run, depth + 1), run);
+      if (plan.isOpen) keep(plan, instance, key, bindFree(input[key], run, depth + 1), run);
       else if (run.settings.unknown === 'reject') refuseKey(plan, key, input, run);
       run.placeProperty(mark, key, FIRST + position);
     });
