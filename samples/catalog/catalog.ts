@@ -1,21 +1,24 @@
 import 'reflect-metadata';
 import {
   authorization,
+  caching,
   createBus,
   exceptionHandling,
   retry,
+  transaction,
   validation,
   type Bus,
   type HandlerDecorator,
 } from 'cqs-pipeline';
-import { container as root, type InjectionToken } from 'tsyringe';
+import { postgresTransactions } from 'cqs-pipeline/postgres';
+import { container as root } from 'tsyringe';
 import {
   AnnounceDeletion,
   DeleteComponentHandler,
   FindComponentHandler,
   SaveComponentHandler,
 } from './components/handlers';
-import { Sql, type Database } from './storage/database';
+import type { CatalogDatabase } from './storage/database';
 
 export interface CatalogOptions {
   /** Hears what the event's handler has to say. Default: the console. */
@@ -26,11 +29,10 @@ export interface CatalogOptions {
 
 /** The whole application: one registration call. */
 export function createCatalog(
-  database: Database,
+  database: CatalogDatabase,
   { announce = console.log, decorators = [] }: CatalogOptions = {},
 ): Bus {
   const container = root.createChildContainer();
-  container.register(Sql as unknown as InjectionToken<Sql>, { useValue: database });
   container.register('announce', { useValue: announce });
 
   return createBus({
@@ -40,7 +42,9 @@ export function createCatalog(
       exceptionHandling({ onError: (error) => console.error(error) }),
       authorization(),
       validation(),
+      caching(),
       retry(),
+      transaction(postgresTransactions(database.client)),
       ...decorators,
     ],
   });

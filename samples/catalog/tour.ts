@@ -1,7 +1,7 @@
 import { TransientError, type HandlerDecorator, type Principal } from 'cqs-pipeline';
 import { createCatalog } from './catalog';
 import { DeleteComponent, SaveComponent } from './components/messages';
-import type { Database } from './storage/database';
+import type { CatalogDatabase } from './storage/database';
 
 const permissions = ['components:write', 'components:delete'];
 const owner: Principal = { id: 'owner', permissions };
@@ -11,23 +11,26 @@ const reader: Principal = { id: 'reader' };
 const library = { name: '@tour/library', version: '1.0.0' };
 const app = { name: '@tour/app', version: '1.0.0', dependencies: [{ name: library.name, range: '^1.0.0' }] };
 
+/** Strikes after the handler has written and published, so only a rollback lets the next attempt succeed. */
 const injectedFault: HandlerDecorator = {
   name: 'injectedFault',
   stage: 'rules',
-  wrap: (next, operation) =>
-    operation.kind !== 'command'
-      ? next
-      : (message, context) => {
-          console.log(
-            `  attempt ${context.attempt}${context.attempt === 1 ? ' fails with the injected TransientError' : ' runs'}`,
-          );
-          if (context.attempt === 1) throw new TransientError('An injected fault.');
-          return next(message, context);
-        },
+  wrap(next, operation) {
+    if (operation.kind !== 'command') return next;
+    return async (message, context) => {
+      const result = await next(message, context);
+      if (context.attempt === 1) {
+        console.log('  attempt 1 deletes, fails with the injected TransientError, and is rolled back');
+        throw new TransientError('An injected fault.');
+      }
+      console.log(`  attempt ${context.attempt} deletes and commits`);
+      return result;
+    };
+  },
 };
 
 /** Shows refusals, a retry and the chain, on two components of its own that it removes again. */
-export async function tour(database: Database): Promise<void> {
+export async function tour(database: CatalogDatabase): Promise<void> {
   const bus = createCatalog(database, { announce() {} });
   await bus.send(SaveComponent, library, { principal: owner });
   await bus.send(SaveComponent, app, { principal: owner });

@@ -1,10 +1,12 @@
 import { expect } from 'chai';
+import { ConflictError } from 'cqs-pipeline';
 import { createCatalog } from '../../samples/catalog/catalog';
 import { DeleteComponent, FindComponent, SaveComponent } from '../../samples/catalog/components/messages';
 import { importRecords } from '../../samples/catalog/import/import-records';
 import { ComponentStore } from '../../samples/catalog/storage/component-store';
 import { openDatabase } from '../../samples/catalog/storage/database';
 import { migrate } from '../../samples/catalog/storage/migrations';
+import { readProjectFile } from '../support/project';
 import { describeWithPostgres } from '../support/servers';
 
 const as = (id) => ({ principal: { id, permissions: ['components:write', 'components:delete'] } });
@@ -20,7 +22,7 @@ describe('the catalogue on PGlite', () => catalogSuite({ url: undefined }));
 describeWithPostgres('the catalogue on a server', (server) => {
   it('is migrated by several processes at once', async () => {
     const databases = await Promise.all([1, 2, 3, 4].map(() => openDatabase(server.url)));
-    expect((await databases[0].query('SELECT * FROM catalog.migrations')).rows).to.eql([{ version: 1 }]);
+    expect((await databases[0].client.query('SELECT * FROM catalog.migrations')).rows).to.eql([{ version: 1 }]);
     await Promise.all(databases.map((database) => database.close()));
   });
 
@@ -35,7 +37,7 @@ function catalogSuite(server) {
   });
   after(() => database.close());
   beforeEach(async () => {
-    await database.query('TRUNCATE catalog.components CASCADE');
+    await database.client.query('TRUNCATE catalog.components CASCADE');
     news = [];
     bus = createCatalog(database, { announce: (text) => news.push(text) });
   });
@@ -109,7 +111,7 @@ function catalogSuite(server) {
 
   it('writes nothing for a caller who was the owner only when the policy looked', async () => {
     await bus.send(SaveComponent, library, as('one'));
-    const store = new ComponentStore(database);
+    const store = new ComponentStore(database.client);
     expect((await failureOf(store.delete('library', 'two'))).code).to.equal('conflict');
     expect((await failureOf(store.save('library', 'two', { version: '2.0.0', dependencies: [] }))).code).to.equal(
       'conflict',
@@ -138,14 +140,65 @@ function catalogSuite(server) {
     expect(news).to.eql(['two deleted app', 'one deleted library']);
   });
 
+  it('undoes the writes and drops the event of an attempt that fails', async () => {
+    await bus.send(SaveComponent, library, as('one'));
+    const failAfterwards = (next) => async (message, context) => {
+      await next(message, context);
+      throw new ConflictError();
+    };
+    const faulty = createCatalog(database, {
+      announce: (text) => news.push(text),
+      decorators: [{ name: 'fault', stage: 'rules', wrap: failAfterwards }],
+    });
+    const saved = await faulty.trySend(SaveComponent, { ...library, name: 'other' }, as('one'));
+    const deleted = await faulty.trySend(DeleteComponent, { name: 'library' }, as('one'));
+    expect([saved, deleted].map(({ error }: any) => error.code)).to.eql(['conflict', 'conflict']);
+    expect((await database.client.query('SELECT name FROM catalog.components')).rows).to.eql([{ name: 'library' }]);
+    expect(news).to.eql([]);
+  });
+
+  it('finds from the cache until a command changes the catalogue', async () => {
+    await bus.send(SaveComponent, library, as('one'));
+    await find('library');
+    await database.client.query(`UPDATE catalog.releases SET version = '1.0.1'`);
+    const versions = async () => (await find('library')).releases.map(({ version }) => version);
+    expect(await versions()).to.eql(['1.0.0']);
+    await bus.send(SaveComponent, { ...library, version: '2.0.0' }, as('one'));
+    expect(await versions()).to.eql(['1.0.1', '2.0.0']);
+  });
+
+  it('opens a database of version 1', async () => {
+    const dump = readProjectFile('test/samples/fixtures/catalog-version-1.sql');
+    await database.client.query(`DO $$ BEGIN DROP SCHEMA catalog CASCADE; ${dump} END $$`);
+    await migrate(database.client);
+
+    expect(await find('@scope/app')).to.eql({
+      name: '@scope/app',
+      owner: 'two',
+      releases: [
+        {
+          version: '2.0.0',
+          description: 'Café 😀',
+          license: 'MIT',
+          author: { name: 'Team', email: 'team@example.com', url: 'https://example.com' },
+          repository: { type: 'git', url: 'https://example.com/app.git' },
+          dependencies: [{ name: 'library', range: '^1.0.0' }],
+        },
+      ],
+    });
+    expect(await refusalOf(DeleteComponent, { name: 'library' }, as('one'))).to.include('needed by @scope/app');
+    await bus.send(SaveComponent, { ...library, version: '1.1.0' }, as('one'));
+    expect((await find('library')).releases).to.have.length(2);
+  });
+
   it('keeps its data when it is migrated again, and refuses a database from the future', async () => {
     await bus.send(SaveComponent, library, as('one'));
-    await migrate(database);
+    await migrate(database.client);
     expect((await find('library')).owner).to.equal('one');
 
-    await database.query('INSERT INTO catalog.migrations VALUES (99)');
-    const error = await failureOf(migrate(database));
-    await database.query('DELETE FROM catalog.migrations WHERE version = 99');
+    await database.client.query('INSERT INTO catalog.migrations VALUES (99)');
+    const error = await failureOf(migrate(database.client));
+    await database.client.query('DELETE FROM catalog.migrations WHERE version = 99');
     expect(error.message).to.equal('The catalogue has version 99, and this program knows only 1. Update the program.');
   });
 }

@@ -1,4 +1,13 @@
-import { AllowAnonymous, Authorize, Handles, Rules, type Context, type Handler } from 'cqs-pipeline';
+import {
+  AllowAnonymous,
+  Authorize,
+  Cached,
+  Handles,
+  Invalidates,
+  Rules,
+  type Context,
+  type Handler,
+} from 'cqs-pipeline';
 import { inject } from 'tsyringe';
 import { ComponentStore } from '../storage/component-store';
 import { ComponentExists, NothingDependsOnIt, OwnsComponent } from './checks';
@@ -6,6 +15,7 @@ import { ComponentDeleted, DeleteComponent, FindComponent, SaveComponent } from 
 
 @Handles(SaveComponent)
 @Authorize('components:write', OwnsComponent)
+@Invalidates(FindComponent)
 export class SaveComponentHandler implements Handler<SaveComponent> {
   constructor(private readonly store: ComponentStore) {}
 
@@ -15,8 +25,10 @@ export class SaveComponentHandler implements Handler<SaveComponent> {
   }
 }
 
+/** The cache is in memory, so `ttlMs` is how long a write by another process can go unseen. */
 @Handles(FindComponent)
 @AllowAnonymous()
+@Cached({ ttlMs: 10_000, shared: true })
 export class FindComponentHandler implements Handler<FindComponent> {
   constructor(private readonly store: ComponentStore) {}
 
@@ -28,6 +40,7 @@ export class FindComponentHandler implements Handler<FindComponent> {
 @Handles(DeleteComponent)
 @Authorize('components:delete', OwnsComponent)
 @Rules(ComponentExists, NothingDependsOnIt)
+@Invalidates(FindComponent)
 export class DeleteComponentHandler implements Handler<DeleteComponent> {
   constructor(private readonly store: ComponentStore) {}
 
@@ -37,7 +50,7 @@ export class DeleteComponentHandler implements Handler<DeleteComponent> {
   }
 }
 
-/** Stands for a mail or a webhook: it runs only once the delete has succeeded. */
+/** Stands for a mail or a webhook: it runs only once the delete has been committed. */
 @Handles(ComponentDeleted)
 export class AnnounceDeletion implements Handler<ComponentDeleted> {
   constructor(@inject('announce') private readonly announce: (news: string) => void) {}

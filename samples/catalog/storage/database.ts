@@ -1,19 +1,18 @@
 import { PGlite } from '@electric-sql/pglite';
+import type { PostgresClient } from 'cqs-pipeline/postgres';
 import { Pool } from 'pg';
 import { migrate } from './migrations';
 
-/** What the store needs of a database. */
-export abstract class Sql {
-  abstract query<Row>(text: string, params?: unknown[]): Promise<{ rows: Row[] }>;
+export interface CatalogDatabase {
+  readonly client: PostgresClient;
+  close(): Promise<void>;
 }
 
-export type Database = Sql & { close(): Promise<void> };
-
 /** Opens and migrates the server at the URL or, without one, an embedded PostgreSQL that lives in memory. */
-export async function openDatabase(url: string | undefined): Promise<Database> {
-  const database = url ? connect(url) : new PGlite();
+export async function openDatabase(url: string | undefined): Promise<CatalogDatabase> {
+  const database = url ? connect(url) : embed();
   try {
-    await migrate(database);
+    await migrate(database.client);
     return database;
   } catch (error) {
     await database.close();
@@ -21,9 +20,14 @@ export async function openDatabase(url: string | undefined): Promise<Database> {
   }
 }
 
-function connect(connectionString: string): Database {
-  const pool = new Pool({ connectionString, connectionTimeoutMillis: 10_000 });
+function connect(connectionString: string): CatalogDatabase {
+  const client = new Pool({ connectionString, connectionTimeoutMillis: 10_000 });
   // Without a listener, an idle connection that breaks would end the process.
-  pool.on('error', (error) => console.error(`An idle database connection broke: ${error.message}`));
-  return { query: (text, params) => pool.query<never>(text, params), close: () => pool.end() };
+  client.on('error', (error) => console.error(`An idle database connection broke: ${error.message}`));
+  return { client, close: () => client.end() };
+}
+
+function embed(): CatalogDatabase {
+  const client = new PGlite();
+  return { client, close: () => client.close() };
 }

@@ -1,4 +1,4 @@
-import type { Sql } from './database';
+import type { PostgresClient } from 'cqs-pipeline/postgres';
 
 /** Step N leads to version N. Databases outlive code, so add steps and never edit one. */
 const STEPS = [
@@ -18,12 +18,12 @@ const STEPS = [
 ];
 
 /** Brings the schema `catalog` up to date, all or nothing. Any number of processes may run it at once. */
-export async function migrate(sql: Sql): Promise<void> {
+export async function migrate(client: PostgresClient): Promise<void> {
   const missingSteps = STEPS.map(
     (step, index) =>
       `IF reached < ${index + 1} THEN ${step} INSERT INTO catalog.migrations VALUES (${index + 1}); END IF;`,
   );
-  await sql.query(`DO $$
+  await client.query(`DO $$
     DECLARE reached integer;
     BEGIN
       PERFORM pg_advisory_xact_lock(hashtext('catalog.migrations'));
