@@ -160,6 +160,10 @@ describe('events', () => {
     expect([log, faults]).to.eql([[], []]);
   });
 
+  it('are refused with an aborted signal, also when nobody listens', async () => {
+    expect(await rejectionOf(busWith([]).publish(saved(1), { signal: AbortSignal.abort('stop') }))).to.equal('stop');
+  });
+
   it('that feed themselves end in an error', async () => {
     await busWith([handlerOf(Saved, (event, { publish }) => (log.push(1), publish(event)))]).publish(saved(1));
     expect(log).to.have.length(100);

@@ -71,6 +71,22 @@ describe('nested sends', () => {
     expect(await rejectionOf(busOf([Outer, Inner]).send(Outer, {}, { signal: controller.signal }))).to.equal(reason);
   });
 
+  it('enter no decorator once their own signal has aborted, and leave no listener however they end', async () => {
+    const entered = [];
+    const watch = {
+      name: 'watch',
+      wrap: (next) => (message, context) => (entered.push(context.operation.name), next(message, context)),
+    };
+    const Fails = operation('Fails', () => Promise.reject(new ConflictError()));
+    const Outer = operation('Outer', async (_, { send }) => [
+      await rejectionOf(send(Inner, {}, { signal: AbortSignal.abort('stop') })),
+      (await rejectionOf(send(Fails, {}, { signal: new AbortController().signal }))).code,
+    ]);
+    const { signal } = new AbortController();
+    expect(await busOf([Outer, Inner, Fails], [watch]).send(Outer, {}, { signal })).to.eql(['stop', 'conflict']);
+    expect([entered, getEventListeners(signal, 'abort')]).to.eql([['Outer', 'Fails'], []]);
+  });
+
   it("pass an inner send's error through as it is", async () => {
     const conflict = new ConflictError('taken');
     const Fails = operation('Fails', () => Promise.reject(conflict));

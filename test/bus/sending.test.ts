@@ -162,4 +162,9 @@ describe('sending', () => {
       "  left out     retry: @Skip('retry')",
     ]);
   });
+
+  it('quotes no more than the start of a name that it does not know', async () => {
+    const { error } = await busOf([]).trySend('x'.repeat(10_000));
+    expect(error.message).to.equal(`No command or query is named "${'x'.repeat(100)}".`);
+  });
 });

@@ -39,6 +39,13 @@ describe('retry()', () => {
     expect(app.clock.waits).to.eql([10, 20, 40, 50, 50]);
   });
 
+  it("does not take what follows a caller's abort for a fault to retry", async () => {
+    const [controller, failure] = [new AbortController(), new Error('the socket was closed')];
+    const Ping = operation('Ping', () => (controller.abort(), Promise.reject(failure)));
+    const bus = busOf([Ping], [retry({ retryOn: () => true })]);
+    expect(await rejectionOf(bus.send(Ping, {}, { signal: controller.signal }))).to.equal(failure);
+  });
+
   it('shortens a wait at random by up to a half', async () => {
     const Ping = open('Ping', failing(), { marks: [Retry()] });
     const app = harnessOf([Ping]);

@@ -33,6 +33,21 @@ describe('validation()', () => {
     expect(bus.explain(Update)).to.include('groups: update');
   });
 
+  it('enters no handler before an async rule has answered', async () => {
+    @ValidatorConstraint({ async: true })
+    class IsFree {
+      validate = async (name) => name !== 'taken';
+    }
+    class Register extends Command {
+      @Validate(IsFree) name: string;
+    }
+    const names = [];
+    const Save = operation('Save', ({ name }) => void names.push(name), { base: Register });
+    const bus = busOf([Save], [validation()]);
+    const outcomes = [await bus.trySend(Save, { name: 'taken' }), await bus.trySend(Save, { name: 'free' })];
+    expect([outcomes.map(({ ok }) => ok), names]).to.eql([[false, true], ['free']]);
+  });
+
   it("resolves rule classes and validators from the bus's container, and waits for async ones", async () => {
     @ValidatorConstraint({ name: 'isFree', async: true })
     @injectable()
