@@ -81,7 +81,8 @@ describe('the package', function () {
       });
 
       it('runs it under tsx, as CommonJS and as ESM', () => {
-        for (const file of ['example.cts', 'example.mts']) expect(run(app, tool('tsx'), file)).to.equal(promised);
+        // The project is CommonJS, so a .ts file is too. On Node 20, tsx cannot load class-validator from a .cts file.
+        for (const file of ['example.ts', 'example.mts']) expect(run(app, tool('tsx'), file)).to.equal(promised);
       });
 
       it('runs it as a minified esbuild bundle, as CommonJS and as ESM', () => {
