@@ -1,9 +1,16 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const projectRoot = join(__dirname, '../../..');
 
 export const readProjectFile = (path) => readFileSync(join(projectRoot, path), 'utf8');
+
+export const filesUnder = (folder, ending) =>
+  readdirSync(join(projectRoot, folder), { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+
+export const pages = ['README.md', ...filesUnder('docs', '.md'), ...filesUnder('samples', '.md')];
 
 /** The TypeScript blocks of a Markdown file, each with the line of its fence. */
 export function codeBlocksOf(path) {

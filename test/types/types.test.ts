@@ -1,17 +1,9 @@
 import { expect } from 'chai';
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { codeBlocksOf, projectRoot, readProjectFile } from '../support/project';
+import { codeBlocksOf, filesUnder, pages, readProjectFile } from '../support/project';
 import { typeCheck } from '../support/type-check';
-
-const filesUnder = (folder, ending) =>
-  readdirSync(join(projectRoot, folder), { recursive: true })
-    .filter((name) => name.endsWith(ending))
-    .map((name) => join(folder, name));
 
 describe('under strict types', () => {
   const sources = [...filesUnder('test/types/fixtures/uncompiled', '.ts'), ...filesUnder('samples', '.ts')];
-  const pages = ['README.md', ...filesUnder('docs', '.md'), ...filesUnder('samples', '.md')];
   const files = new Map([
     ...sources.map((path) => [path, readProjectFile(path)]),
     ...pages.flatMap((page) => codeBlocksOf(page).map(({ code, line }) => [`${page}.line-${line}.ts`, code])),
