@@ -1,7 +1,6 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { Outcome } from '../errors';
 import type { Class } from '../input';
-import type { Context } from '../pipeline/context';
 import type { HandlerDecorator } from '../pipeline/decorator';
 import type { DecoratorClass } from '../pipeline/decorator-class';
 import type { CommandOrQuery } from '../pipeline/messages';
@@ -22,22 +21,16 @@ export interface BusOptions {
   readonly container?: DependencyContainer;
 }
 
-/** What goes with `bus.check`. */
-export interface BusCheckOptions extends SendOptions {
-  /** Gets the context in which the message passed: its principal may be one that a decorator supplied. */
-  readonly onAccepted?: (context: Context) => void;
-}
-
 /** Runs messages through their chains. It never changes, and its functions work detached from it. */
 export interface Bus extends Sender {
   /** Runs the stages down to `policy`, and gives the valid message. No business rule and no handler runs. */
   readonly check: {
-    <M extends CommandOrQuery>(Message: Class<M>, input?: unknown, options?: BusCheckOptions): Promise<Outcome<M>>;
-    <M extends CommandOrQuery>(message: M, options?: BusCheckOptions): Promise<Outcome<M>>;
+    <M extends CommandOrQuery>(Message: Class<M>, input?: unknown, options?: SendOptions): Promise<Outcome<M>>;
+    <M extends CommandOrQuery>(message: M, options?: SendOptions): Promise<Outcome<M>>;
     (
       MessageOrName: Class<CommandOrQuery> | string,
       input?: unknown,
-      options?: BusCheckOptions,
+      options?: SendOptions,
     ): Promise<Outcome<CommandOrQuery>>;
   };
   /** One of `services`, decorated, and built by its lifetime. The options go with each call of its methods. */

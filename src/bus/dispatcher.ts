@@ -7,7 +7,6 @@ import { lineageOf } from '../pipeline/marks';
 import { DomainEvent, kindOf } from '../pipeline/messages';
 import type { SendOptions } from '../pipeline/sender';
 import { warn } from '../pipeline/warn';
-import type { BusCheckOptions } from './bus';
 import { runNested } from './nesting';
 import { Outbox, outboxKey, type Publication } from './outbox';
 import { runRedeliverable } from './redelivery';
@@ -123,10 +122,7 @@ export class Dispatcher implements Host {
     const context = new Context(new Dispatch(this, operation, undefined, options?.correlationId, checkOnly), options);
     if (context.aborted) throw context.signal.reason;
     if (options?.redelivery) return runRedeliverable(chain, message, context, options.redelivery);
-    return chain(
-      message,
-      checkOnly ? context.withValue(acceptedKey, (options as BusCheckOptions)?.onAccepted) : context,
-    );
+    return chain(message, checkOnly ? context.withValue(acceptedKey, options?.onAccepted) : context);
   }
 
   routeOf(target: unknown): Route {

@@ -1,6 +1,6 @@
 import './services/replaced-classes';
 
-export type { Bus, BusCheckOptions, BusOptions } from './bus';
+export type { Bus, BusOptions } from './bus';
 export { createBus } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
 export { Handles, type HandlerClass } from './handles';

@@ -37,7 +37,7 @@ export class Context implements Sender {
   declare readonly locale: string | undefined;
   declare readonly idempotencyKey: string | undefined;
   declare readonly coerce: SendOptions['coerce'];
-  /** From 1. Layers outside `retry()` see 1, or the attempt of a `redelivery`. */
+  /** From 1. Layers outside `retry()` see 1, or in a queue's worker the job's attempt. */
   declare readonly attempt: number;
   declare readonly transaction: Transaction | undefined;
   /** @internal */
@@ -109,7 +109,10 @@ export class Context implements Sender {
     this.dispatch.host.report(error, this);
   }
 
-  /** Leaves the repeat after this error to a caller that offered `redelivery`. If it gives false, nobody else will repeat. */
+  /**
+   * For a decorator that retries. True means that the call is a job, which its queue repeats: rethrow the error.
+   * False means that nobody else will repeat it.
+   */
   deferRetry(error: unknown): boolean {
     return this.dispatch.deferRetry(error);
   }

@@ -7,7 +7,7 @@ export { Command, DomainEvent, Named, Query } from './messages';
 export type { CommandOrQuery, Handler, Message, ResultOf } from './messages';
 export { only } from './only';
 export type { Operation, Wiring } from './operation';
-export { Sender, type Principal, type Redelivery, type SendArguments, type SendOptions } from './sender';
+export { Sender, type Principal, type SendArguments, type SendOptions } from './sender';
 export { Sensitive } from './sensitive';
 export { Skip } from './skip';
 export type { Transaction } from './transaction';

@@ -1,5 +1,6 @@
 import { ConfigurationError, type Outcome } from '../errors';
 import type { Class, Input } from '../input';
+import type { Context } from './context';
 import type { LazySignal } from './lazy-signal';
 import type { CommandOrQuery, DomainEvent, ResultOf } from './messages';
 
@@ -10,7 +11,7 @@ export interface Principal {
   readonly permissions?: readonly string[];
 }
 
-/** An offer to repeat a failed call later, as a queue can. `retry()` then leaves the repeating to the caller. */
+/** @internal An offer to repeat a failed call later, as a queue can. `retry()` then leaves the repeating to the caller. */
 export interface Redelivery {
   /** Which attempt this call is, from 1. It becomes `context.attempt`. */
   readonly attempt: number;
@@ -36,8 +37,10 @@ export interface SendOptions {
   readonly idempotencyKey?: string;
   /** Converts text to the declared types, for query strings and forms: in all keys, or in those listed. */
   readonly coerce?: boolean | readonly string[];
-  /** For queues. It has no effect on a nested call. */
+  /** @internal For queues. It has no effect on a nested call. */
   readonly redelivery?: Redelivery;
+  /** @internal Gets the context in which `bus.check` passed: its principal may be one that a decorator supplied. */
+  readonly onAccepted?: (context: Context) => void;
 }
 
 /** The input, which may be left out when nothing in it is required, and the options. */

@@ -9,7 +9,7 @@ export interface QueueOptions extends BullMQ.QueueOptions, SharedOptions {}
 
 /** What goes with one job. `signal` stops the enqueue, not the job. The idempotency key defaults to the job's id. */
 export interface EnqueueOptions
-  extends Omit<SendOptions, 'redelivery'>, Pick<BullMQ.JobsOptions, 'delay' | 'priority' | 'attempts' | 'backoff'> {}
+  extends SendOptions, Pick<BullMQ.JobsOptions, 'delay' | 'priority' | 'attempts' | 'backoff'> {}
 
 /** A job that Redis has accepted. */
 export interface QueuedJob<Result = unknown> {
