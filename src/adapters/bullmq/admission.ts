@@ -5,9 +5,10 @@ import { ConfigurationError, InvalidInputError } from '../../errors';
 import { isPlain, isRecord } from '../../input/run/kinds';
 import type { Context, Principal } from '../../pipeline';
 import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
-import { VERSION, aCoerce, aPrincipal, aText, storedPrincipal, type Envelope } from './format/envelope';
-import { pack, type Packed } from './format/pack';
-import { unpack } from './format/unpack';
+import { VERSION, aCoerce, aPrincipal, aText, storedPrincipal } from './format/envelope';
+import type { Envelope, StoredInput } from './format/envelope';
+import { readInput } from './format/read-input';
+import { writeInput } from './format/write-input';
 import type { EnqueueOptions } from './queue-types';
 import { routesOf, type Route } from './routes';
 import { jobChecks, refuseProblems } from './settings';
@@ -72,17 +73,19 @@ export class Admission {
     const onAccepted = (context: Context): void => void (principal = context.principal);
     const call = { principal: options.principal, signal, correlationId, locale, idempotencyKey, coerce, onAccepted };
 
-    let packed: Packed;
+    let stored: StoredInput;
     try {
       // The bus reads an object of an unrelated class as plain data.
       const isForeign = !isPlain(input) && !(input instanceof route.Message) && isRecord(input);
-      packed = pack(isForeign ? { ...(input as object) } : input, route.flatten);
+      stored = writeInput(isForeign ? { ...(input as object) } : input, route.classes);
     } catch (unstorable) {
       const outcome = await this.bus.check(route.Message, input, call);
       throw outcome.ok ? unstorable : outcome.error;
     }
-    const outcome = await this.bus.check(route.Message, unpack(packed.json, packed.notes, route.prototypeAt), call);
+    const outcome = await this.bus.check(route.Message, readInput(stored, route.classes), call);
     if (!outcome.ok) throw outcome.error;
+    // `bus.check` ignores keys, and the worker would refuse this one.
+    if (idempotencyKey === '') throw new InvalidInputError('The idempotency key must be text, and not empty.');
 
     principal ??= options.principal;
     if (principal && !aPrincipal[1](principal)) {
@@ -91,8 +94,8 @@ export class Admission {
     const data: Envelope = {
       version: VERSION,
       name: route.name,
-      input: packed.json,
-      types: packed.notes,
+      input: stored.input,
+      instances: stored.instances,
       coerce,
       principal: principal ? storedPrincipal(principal) : undefined,
       correlationId,

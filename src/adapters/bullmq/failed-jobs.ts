@@ -3,7 +3,7 @@ import { ConflictError } from '../../errors';
 import { readFailure } from './format/outcome';
 import { bullmq } from './peers';
 import type { FailedJob } from './queue-types';
-import { noSuchJob } from './results';
+import { checkJobId, noSuchJob } from './results';
 
 export async function listFailed(queue: Queue, offset: number, limit: number): Promise<FailedJob[]> {
   const jobs = await queue.getFailed(offset, offset + limit - 1);
@@ -19,6 +19,7 @@ export async function listFailed(queue: Queue, offset: number, limit: number): P
 }
 
 export async function replayFailed(queue: Queue, id: string): Promise<void> {
+  checkJobId(queue, id);
   const job = await queue.getJob(id);
   if (!job) throw noSuchJob();
   try {

@@ -2,9 +2,9 @@ import type { BackoffOptions, BackoffStrategy, Job } from 'bullmq';
 import type { Bus } from '../../bus';
 import { TransientError, UnexpectedError, UnknownOperationError, isRefusal } from '../../errors';
 import type { Principal } from '../../pipeline';
-import { malformed, readEnvelope, storedPrincipal, type Envelope } from './format/envelope';
+import { readEnvelope, storedPrincipal, type Envelope } from './format/envelope';
 import { storeError, storeResult, type StoredOutcome } from './format/outcome';
-import { unpack } from './format/unpack';
+import { readInput } from './format/read-input';
 import { bullmq } from './peers';
 import { exponentialBackoff, routesOf, type Route } from './routes';
 import { inTraceContext } from './trace-context';
@@ -12,7 +12,7 @@ import { inTraceContext } from './trace-context';
 /** Gives the principal that a job runs as, or undefined if it is gone, so that the job runs as nobody. */
 export type LoadPrincipal = (stored: Principal) => Principal | undefined | PromiseLike<Principal | undefined>;
 
-/** For a job that names none. They are applied here, so that they hold for any producer and no job has to carry them. */
+/** For a job that names none. Applied in the worker, they hold for any producer, and no job has to carry them. */
 const DEFAULT_ATTEMPTS = 8;
 const DEFAULT_DELAY_MS = 1000;
 
@@ -72,7 +72,7 @@ export class Processor {
     try {
       const envelope = readEnvelope(job.data);
       const route = this.routes.get(envelope.name) ?? unknownName(envelope.name);
-      return { envelope, route, input: inputOf(envelope, route) };
+      return { envelope, route, input: readInput(envelope, route.classes) };
     } catch (error) {
       this.report(error);
       throw failure(bullmq.UnrecoverableError, error, undefined);
@@ -89,7 +89,7 @@ export class Processor {
     }
   }
 
-  /** Sets the attempts and the wait that BullMQ is about to read from this copy of the job. False if the backoff says to give up. */
+  /** Sets the attempts and the wait that BullMQ is about to read from the job. False if the backoff says to give up. */
   private async planRetry(job: Job, { maxDelayMs }: Route, error: unknown): Promise<boolean> {
     job.opts.attempts ||= DEFAULT_ATTEMPTS;
     const backoff = (job.opts.backoff ?? exponentialBackoff(DEFAULT_DELAY_MS)) as BackoffOptions;
@@ -117,14 +117,6 @@ function unknownName(name: string): never {
     `This worker has no command or query named ${JSON.stringify(name.slice(0, 100))}. ` +
       'Give its bus the handler, and replay the job.',
   );
-}
-
-function inputOf({ input, types }: Envelope, { prototypeAt }: Route): unknown {
-  try {
-    return types ? unpack(input, types, prototypeAt) : input;
-  } catch (error) {
-    throw malformed('types', `does not fit the input (${(error as Error).message})`);
-  }
 }
 
 /** BullMQ stores the message, which callers get, and the stack, which only operators see. */

@@ -19,6 +19,11 @@ export function noSuchJob(): NotFoundError {
   return new NotFoundError('The queue has no such job. It may have finished and been trimmed.');
 }
 
+/** An id often comes from a URL, and BullMQ would take one of its own keys, such as `meta`, for a job. */
+export function checkJobId(queue: Queue, id: unknown): void {
+  if (typeof id !== 'string' || Object.hasOwn(queue.keys, id)) throw noSuchJob();
+}
+
 /**
  * Waits for jobs. BullMQ's events are quick, but get lost before the reader has started, and when their stream is
  * trimmed during an outage. So each job is also looked up: at once, and then in ever rarer sweeps.
@@ -37,6 +42,7 @@ export class Results {
 
   async of(id: string, signal: AbortSignal | undefined): Promise<unknown> {
     signal?.throwIfAborted();
+    checkJobId(this.queue, id);
     this.events ??= this.listen();
     const waiters = this.waiters.get(id) ?? new Set();
     let wake!: (ending: Ending) => void;

@@ -4,12 +4,13 @@ import { Retry } from '../../decorators';
 import type { Class } from '../../input';
 import { Skip, type CommandOrQuery, type Operation } from '../../pipeline';
 import { nearestValues } from '../../pipeline/marks';
-import { instancesOf, type Instances } from './format/instances';
+import { classesOf, type MessageClasses } from './format/message-classes';
 
 /** What the queue knows of a command or query. */
-export interface Route extends Instances {
+export interface Route {
   readonly name: string;
   readonly Message: Class<CommandOrQuery>;
+  readonly classes: MessageClasses;
   /** False if its marks say that a failure must not be repeated. */
   readonly repeats: boolean;
   /** What its `@Retry` says, as BullMQ's options. */
@@ -31,9 +32,9 @@ function routeOf(operation: Operation): Route {
   const { attempts, delayMs, maxDelayMs = Infinity } = operation.mark(Retry) ?? {};
   const isSkipped = nearestValues(operation.marks(Skip)).some((names) => names.length === 0 || names.includes('retry'));
   return {
-    ...instancesOf(Message),
     name: operation.stableName!,
     Message,
+    classes: classesOf(Message),
     repeats: !isSkipped && attempts !== 1,
     jobOptions: {
       ...(attempts !== undefined && { attempts }),

@@ -112,6 +112,9 @@ describeWithRedis('enqueue', (server) => {
     const wrong = { delay: -1, priority: 2 ** 21, attempts: 0, backoff: { type: 'fixed', jitter: 2 }, jobId: 'a' };
     const { problems } = await refusal({ ...wrong, locale: 1, signal: null });
     expect(problems).to.have.length(7).and.include('enqueue has delay: -1. Give milliseconds from 0.');
+    expect((await refusal({ idempotencyKey: '' })).message).to.equal(
+      'The idempotency key must be text, and not empty.',
+    );
     expect(await refusal({ signal: AbortSignal.abort('stop') })).to.equal('stop');
     expect((await refusal({ correlationId: 'c'.repeat(200) })).message).to.equal(
       "The job is larger than the queue's limit of 300 bytes.",

@@ -27,7 +27,7 @@ class Place extends Command<unknown> {
 
 const at = new Date('2026-01-02T03:04:05.006Z');
 const bytes = [Buffer.from('hi'), new Uint8Array([0, 255])];
-const extra = [at, 9007199254740993n, NaN, undefined, new Set([1]), new Map([['a', -0]]), ...bytes];
+const extra = [at, 9007199254740993n, NaN, undefined, new Set([1]), new Map([['a', -0]]), ...bytes, { $: 'Date' }];
 const line = Object.assign(new Line(), { note: 'built' });
 
 describeWithRedis('the envelope', (server) => {
@@ -51,9 +51,9 @@ describeWithRedis('the envelope', (server) => {
 
   it('is written as version 1', async () => {
     const { queue, dataOf } = rig([recorder(Place).Handler]);
-    const { version, name, input, types, traceparent, tracestate, ...call } = fixture.fullest;
+    const { version, name, input, instances, traceparent, tracestate, ...call } = fixture.fullest;
     const job = await queue.enqueue(name, { note: 'raw', count: '3', line, extra }, call);
-    expect(await dataOf(job)).to.eql({ version, name, input, types, ...call });
+    expect(await dataOf(job)).to.eql({ version, name, input, instances, ...call });
   });
 
   it('has outcomes of version 1, and those of another format are an error', async () => {
@@ -63,6 +63,7 @@ describeWithRedis('the envelope', (server) => {
       () => Promise.reject(new UnrecoverableError(JSON.stringify(fixture.failedReason))),
       () => ({ version: 2, value: 1 }),
       () => undefined,
+      () => ({ version: 1, value: { $: 'Later' } }),
       () => Promise.reject(new UnrecoverableError('job stalled more than allowable limit')),
     ];
     const worker = new Worker(name, async ({ data }) => endings[data.index](), { connection: server.connection });
@@ -72,6 +73,7 @@ describeWithRedis('the envelope', (server) => {
       const errors = await Promise.all(jobs.slice(1).map((job) => rejectionOf(job.result())));
       expect(errors.map((error) => [error.constructor, error.message])).to.eql([
         [ConflictError, 'The order exists.'],
+        [UnexpectedError, 'The job ended in a format that this release cannot read.'],
         [UnexpectedError, 'The job ended in a format that this release cannot read.'],
         [UnexpectedError, 'The job ended in a format that this release cannot read.'],
         [UnexpectedError, 'BullMQ failed the job: job stalled more than allowable limit'],
@@ -90,7 +92,7 @@ describeWithRedis('the envelope', (server) => {
       smallest,
       { ...smallest, principal: { id: 'u' } },
       { ...smallest, principal: fullest.principal, input: { note: 'a', count: 'x' } },
-      { ...smallest, principal: fullest.principal, input: { note: 1 }, types: [[[], 'instance', []]] },
+      { ...smallest, principal: fullest.principal, input: { note: 1 }, instances: [{ at: [], class: [] }] },
     ]) {
       codes.push((await rejectionOf((await add(queue, data)).result())).code);
     }
@@ -101,7 +103,7 @@ describeWithRedis('the envelope', (server) => {
     const { seen, Handler } = recorder(Place);
     const { queue, work, errors } = rig([Handler]);
     work();
-    const withType = (...note) => ({ ...fixture.smallest, input: { note: 'a', count: 1 }, types: [note] });
+    const withInput = (input, ...instances) => ({ ...fixture.smallest, input, instances });
     const cases: [unknown, string][] = [
       [null, '"version" must be a number'],
       [{ note: 'a' }, '"version" must be a number'],
@@ -109,13 +111,13 @@ describeWithRedis('the envelope', (server) => {
       [{ ...fixture.smallest, idempotencyKey: undefined }, '"idempotencyKey" must be text'],
       [{ ...fixture.smallest, principal: { id: 'u', permissions: 'all' } }, '"principal" must be an id as text'],
       [{ ...fixture.smallest, principal: null }, '"principal" must be an id as text'],
-      [withType(['__proto__', 'polluted'], 'undefined'), 'a path leads nowhere'],
-      [withType(['note', 'length'], 'undefined'), 'a path leads nowhere'],
-      [withType(['note'], 'function'), 'a type is unknown'],
-      [withType(['note'], 'set'), 'a value is no array'],
-      [withType(['count'], 'date'), 'a value is no text'],
-      [withType(['note'], 'instance', []), 'an instance is no object'],
-      [withType([], 'instance', ['gone', 'line']), 'the message has no class at a place that it names'],
+      [withInput({}, ['line']), '"instances" must be an array of { at, class }'],
+      [withInput({}, { at: ['__proto__'], class: [] }), 'it has no object where "instances" names one'],
+      [withInput({ note: 'a' }, { at: ['note', 'length'], class: [] }), 'it has no object where'],
+      [withInput({}, { at: [], class: ['gone', 'line'] }), 'the message has no class where "instances" names one'],
+      [withInput({ extra: { $: 'Function', v: '' } }), 'the unknown tag "Function"'],
+      [withInput({ extra: { $: 'Instance', v: ['constructor', {}] } }), 'the tag Instance is for values that stay'],
+      [withInput({ extra: { $: 'BigInt', v: 'x' } }), '"input" cannot be read'],
     ];
     for (const [data, reason] of cases) {
       const job = await add(queue, data);

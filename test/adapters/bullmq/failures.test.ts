@@ -3,7 +3,8 @@ import { Authorize, BrokenRuleError, ConflictError, Named, NotFoundError, Pipeli
 import { Retry, Skip, TimeoutError, TransientError, UnexpectedError, authorization, retry } from 'cqs-pipeline';
 import { operation, rejectionOf, warningsOf } from '../../support/buses';
 import { describeWithRedis } from '../../support/servers';
-import { open, rigOn, until } from './rig';
+import { until } from '../../support/servers/until';
+import { open, rigOn } from './rig';
 
 /** A message whose handler throws until it is told to stop, and the attempts that it saw. */
 function failing(error, marks: any[] = [], name = 'failing') {
@@ -116,7 +117,7 @@ describeWithRedis('a job that fails', (server) => {
       const { error, attempts } = await run(failing(thrown));
       expect([error.constructor, error.toJSON(), attempts]).to.eql([thrown.constructor, thrown.toJSON(), [1]]);
     }
-    const odd = new BrokenRuleError([{ path: [], rule: 'odd', message: 'odd', context: () => {} }]);
+    const odd = new BrokenRuleError([{ path: [], rule: 'odd', message: 'odd', context: 1n }]);
     expect((await run(failing(odd))).error).to.be.instanceOf(BrokenRuleError);
   });
 

@@ -5,7 +5,8 @@ import { ConflictError, NotFoundError, TimeoutError } from 'cqs-pipeline';
 import { Redis } from 'ioredis';
 import { gate, rejectionOf } from '../../support/buses';
 import { describeWithRedis } from '../../support/servers';
-import { open, rigOn, until } from './rig';
+import { until } from '../../support/servers/until';
+import { open, rigOn } from './rig';
 
 /** A message whose handler runs until the test lets it end. */
 function held() {
@@ -73,6 +74,15 @@ describeWithRedis("a job's result", (server) => {
     expect(errors).to.eql([NotFoundError]);
   });
 
+  it("is not found for an id that is no job's, though it be a key of BullMQ's", async () => {
+    const { queue } = rig([Ping]);
+    await queue.enqueue(Ping);
+    for (const id of ['none', 'meta', 'events', 'wait', '', undefined, ['meta']] as any[]) {
+      expect(await rejectionOf(queue.job(id).result())).to.be.instanceOf(NotFoundError);
+      expect(await rejectionOf(queue.replay(id))).to.be.instanceOf(NotFoundError);
+    }
+  });
+
   it('is no longer waited for once the queue is closed', async () => {
     const { queue } = rig([Ping]);
     const waiting = rejectionOf((await queue.enqueue(Ping)).result());
@@ -88,11 +98,11 @@ describeWithRedis('closing a worker', (server) => {
     const { Held, started, release } = held();
     const { queue, work } = rig([Held]);
     const [first, second] = await queue.enqueueAll(Held, [{}, {}]);
-    const worker = work({ timeoutMs: 1000 });
+    const worker = work({ timeoutMs: 3000 });
     await started;
     const order: string[] = [];
     const closed = worker.close().then(() => order.push('closed'));
-    await sleep(1200);
+    await sleep(3200);
     order.push('released');
     release.open('done');
     await closed;

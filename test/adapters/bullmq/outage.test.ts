@@ -7,7 +7,8 @@ import { TransientError } from 'cqs-pipeline';
 import { Cluster, Redis } from 'ioredis';
 import { rejectionOf } from '../../support/buses';
 import { DURABLE_REDIS, describeWithOwnRedis } from '../../support/servers';
-import { open, rigOn, until } from './rig';
+import { until } from '../../support/servers/until';
+import { open, rigOn } from './rig';
 
 const Ping = open('ping', () => 'pong');
 

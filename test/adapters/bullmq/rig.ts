@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { AllowAnonymous, Named, authorization, exceptionHandling, retry, validation } from 'cqs-pipeline';
 import { createQueue, createWorker } from 'cqs-pipeline/bullmq';
 import { busOf, handlerOf, operation } from '../../support/buses';
@@ -44,11 +43,4 @@ export function rigOn(server: { connection: any }) {
     const dataOf = async ({ id }) => (await queue.bullmq.getJob(id))!.data;
     return { bus, queue, work, errors, stored, dataOf, name: shared.name };
   };
-}
-
-/** Waits until the condition holds. The test's time limit is the bound. */
-export async function until(condition: () => unknown, limitMs = 20_000) {
-  for (const end = Date.now() + limitMs; !(await condition()); await sleep(10)) {
-    if (Date.now() > end) throw new Error(`This never came true: ${condition}`);
-  }
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'chai';
 import { Exclude, Transform, Type } from 'class-transformer';
 import { Allow, IsDate, IsOptional, IsString, ValidateNested } from 'class-validator';
-import { AllowAnonymous, Command, InvalidInputError, Named, UnexpectedError } from 'cqs-pipeline';
+import { AllowAnonymous, Command, InvalidInputError, Named, UnexpectedError, validation } from 'cqs-pipeline';
 import fc from 'fast-check';
 import { handlerOf, rejectionOf } from '../../support/buses';
 import { describeWithRedis } from '../../support/servers';
@@ -33,6 +33,8 @@ class Post extends Command {
   @IsOptional() @IsDate() at?: Date;
   @IsOptional() @ValidateNested({ each: true }) @Type(() => Tag) tags?: Tag[];
   @IsOptional() @ValidateNested() @Type(() => Tag, { discriminator: kinds }) link?: Link;
+  @IsOptional() @ValidateNested({ each: true }) @Type(() => Tag) set?: Set<Tag>;
+  @IsOptional() @ValidateNested({ each: true }) @Type(() => Tag) map?: Map<string, Tag>;
   @IsOptional() @ValidateNested() @Type(() => Post) reply?: Post;
   @IsOptional() @ValidateNested() @Type(() => Sealed) sealed?: Sealed;
 }
@@ -60,6 +62,14 @@ describeWithRedis('values in jobs', (server) => {
       { title: 'a', tags: [{ text: 'b' }, built(Tag, { text: 'c' })], link: built(Link, { text: 'd' }) },
       { title: 'a', reply: built(Post, { title: 'b', tags: [built(Tag, { text: 'c' })] }) },
       built(Post, { title: 'a', at: new Date(5), tags: [{ text: 'b' }] }),
+      { title: 'a', set: new Set([{ text: 'b' }, built(Tag, { text: 'c' }), built(Tag, { text: 'd' })]) },
+      {
+        title: 'a',
+        map: new Map([
+          ['b', { text: 'b' }],
+          ['c', built(Tag, { text: 'c' })],
+        ]),
+      },
       new Form(),
     ]) {
       await bus.send(Post, input);
@@ -77,6 +87,16 @@ describeWithRedis('values in jobs', (server) => {
     expect((await dataOf(await job)).input).to.eql({ title: 'a', tags: [{ text: 'b' }] });
   });
 
+  it('stay raw though a transform changes what it is given', async () => {
+    @Named('append')
+    class Append extends Command<string[]> {
+      @Transform(({ value }) => (value.push('added'), value)) @Allow() list!: string[];
+    }
+    const { queue, work } = rig([handlerOf(Append, ({ list }) => list, [AllowAnonymous()])]);
+    work();
+    expect(await (await queue.enqueue(Append, { list: [] })).result()).to.eql(['added']);
+  });
+
   it('come back equal, as input and as a result', async () => {
     const { queue, work } = rig([Echoer]);
     work({ concurrency: 10 });
@@ -84,6 +104,8 @@ describeWithRedis('values in jobs', (server) => {
     const values = [
       ...[undefined, null, 0, false, '', NaN, -0, -Infinity, '\ud800\0', [undefined], Buffer.from('é')],
       new Uint8Array([0, 255]),
+      { $: 'Date', v: 1 },
+      [{ $: 'Instance' }],
       new Map([[new Date(1), new Set([2n])]]),
       JSON.parse('{ "__proto__": { "constructor": 1 }, "toJSON": "text" }'),
       Object.defineProperty({}, '__proto__', { value: new Date(3), enumerable: true }),
@@ -117,6 +139,16 @@ describeWithRedis('values in jobs', (server) => {
     expect(await stored()).to.equal(0);
   });
 
+  it('may be as deep as a schema allows', async () => {
+    const { queue, work } = rig([handlerOf(Echo, ({ value }) => value)], {
+      decorators: [validation({ maxDepth: 500 })],
+    });
+    work();
+    const value = Array.from({ length: 495 }).reduce((inner) => ({ inner }), new Date(1));
+    const result = await (await queue.enqueue(Echo, { value })).result();
+    expect(JSON.stringify(result)).to.equal(JSON.stringify(value));
+  });
+
   it('lose in a result what their class excludes', async () => {
     class User {
       since = new Date(7);
@@ -136,10 +168,7 @@ describeWithRedis('values in jobs', (server) => {
     expect(await rejectionOf(job.result())).to.be.instanceOf(UnexpectedError);
     expect(await queue.bullmq.getJobState(job.id)).to.equal('completed');
     expect(errors.map(({ message, cause }) => [message, cause.message])).to.eql([
-      [
-        'The result of odd cannot be stored.',
-        'the value is an instance of RegExp, which a job cannot hold. Pass plain data.',
-      ],
+      ['The result of odd cannot be stored.', 'it holds a RegExp, which hides its state and has no toJSON'],
     ]);
   });
 });
@@ -147,7 +176,8 @@ describeWithRedis('values in jobs', (server) => {
 /** The data, with each object's class beside it. */
 function describeClasses(value) {
   if (typeof value !== 'object' || value instanceof Date) return value;
-  const entries = Object.entries(value).filter(([, member]) => member !== undefined);
+  const members = value instanceof Set || value instanceof Map ? [...value] : value;
+  const entries = Object.entries(members).filter(([, member]) => member !== undefined);
   return [value.constructor.name, entries.map(([key, member]) => [key, describeClasses(member)])];
 }
 

@@ -2,16 +2,25 @@ import { InvalidInputError, UnknownOperationError } from '../../../errors';
 import { isPlain } from '../../../input/run/kinds';
 import type { Principal, SendOptions } from '../../../pipeline';
 import type { OptionCheck } from '../../../pipeline/option-checks';
-import type { TypeNote } from './pack';
 
 export const VERSION = 1;
 
+/** Where the input holds an instance that the app built, and the properties that lead to its class. */
+export interface InstanceNote {
+  readonly at: readonly (string | number)[];
+  readonly class: readonly string[];
+}
+
+/** A message's input, in the format of stored values. */
+export interface StoredInput {
+  readonly input: unknown;
+  readonly instances?: readonly InstanceNote[];
+}
+
 /** A job's data. Every later release reads it: a field may be added only if a reader is right to ignore it. */
-export interface Envelope extends Pick<SendOptions, 'principal' | 'locale' | 'coerce'> {
+export interface Envelope extends StoredInput, Pick<SendOptions, 'principal' | 'locale' | 'coerce'> {
   readonly version: typeof VERSION;
   readonly name: string;
-  readonly input: unknown;
-  readonly types?: TypeNote[];
   readonly correlationId: string;
   readonly idempotencyKey: string;
   readonly traceparent?: string;
@@ -20,6 +29,8 @@ export interface Envelope extends Pick<SendOptions, 'principal' | 'locale' | 'co
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+const isInstanceNote = (value: unknown): boolean =>
+  isPlain(value) && Array.isArray(value.at) && isTextList(value.class);
 
 export const aText: OptionCheck = ['text', isText];
 export const aCoerce: OptionCheck = [
@@ -39,7 +50,7 @@ const optional = Object.entries<OptionCheck>({
   principal: aPrincipal,
   locale: aText,
   coerce: aCoerce,
-  types: ['an array', Array.isArray],
+  instances: ['an array of { at, class }', (value) => Array.isArray(value) && value.every(isInstanceNote)],
   traceparent: aText,
   tracestate: aText,
 });

@@ -1,36 +1,26 @@
-import { hasToJSON, hidesState } from '../../../decorators/storage/objects';
-import { publicViewOf } from '../../../decorators/storage/public-view';
+import { readValue, writeValue } from '../../../decorators/storage/value-format';
 import { PipelineError, UnexpectedError, errorFromJSON, type ErrorJSON } from '../../../errors';
 import { isPlain } from '../../../input/run/kinds';
 import { VERSION } from './envelope';
-import { pack, type Flatten, type TypeNote } from './pack';
-import { unpack } from './unpack';
 
 /** How a job ended: its return value, or as text its reason for failing. */
 export interface StoredOutcome {
   readonly version: typeof VERSION;
   readonly value?: unknown;
-  readonly types?: TypeNote[];
   readonly error?: ErrorJSON;
   readonly status?: number;
 }
 
-/** Its class does not travel with a result, so what the class hides must be left out now. */
-const flatten: Flatten = (instance) =>
-  hidesState(instance) && !hasToJSON(instance) ? undefined : { data: publicViewOf(instance) };
-
-/** Throws if the value cannot be stored. */
+/** A result is a stored value, as a cached or a replayed one is. It throws if the value cannot be stored. */
 export function storeResult(value: unknown): StoredOutcome {
-  if (value === undefined) return { version: VERSION };
-  const { json, notes } = pack(value, flatten);
-  return { version: VERSION, value: json, types: notes };
+  return JSON.parse(writeValue(value, false));
 }
 
 /** Holds only what is safe to show a caller. */
 export function storeError(thrown: unknown, correlationId: string | undefined): StoredOutcome {
   const error = thrown instanceof PipelineError ? thrown : new UnexpectedError(undefined, { correlationId });
   try {
-    return { version: VERSION, error: pack(error.toJSON(), flatten).json as ErrorJSON, status: error.status };
+    return { version: VERSION, error: JSON.parse(JSON.stringify(error)), status: error.status };
   } catch {
     return { version: VERSION, error: PipelineError.prototype.toJSON.call(error), status: error.status };
   }
@@ -39,7 +29,11 @@ export function storeError(thrown: unknown, correlationId: string | undefined): 
 /** Gives the result of a completed job, or throws if it has none. */
 export function readResult(stored: unknown): unknown {
   if (!isOutcome(stored) || stored.error) throw errorOf(stored);
-  return unpack(stored.value, stored.types);
+  try {
+    return readValue(JSON.stringify(stored));
+  } catch (cause) {
+    throw unreadable(cause);
+  }
 }
 
 /** The error of a failed job. BullMQ's own reasons, such as too many stalls, are plain text. */
@@ -56,11 +50,13 @@ function isOutcome(stored: unknown): stored is StoredOutcome {
 }
 
 function errorOf(stored: unknown): PipelineError {
-  if (!isOutcome(stored) || !stored.error) {
-    return new UnexpectedError('The job ended in a format that this release cannot read.', { cause: stored });
-  }
+  if (!isOutcome(stored) || !stored.error) return unreadable(stored);
   const error = errorFromJSON(stored.error);
   return error.code === stored.error.code ? error : new RemoteError(stored.error, stored.status ?? error.status);
+}
+
+function unreadable(cause: unknown): UnexpectedError {
+  return new UnexpectedError('The job ended in a format that this release cannot read.', { cause });
 }
 
 /** Stands for an error with a code of the app's own, whose class cannot be known here. */

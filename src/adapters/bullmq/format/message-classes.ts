@@ -1,21 +1,18 @@
-import { hidesState } from '../../../decorators/storage/objects';
 import type { Class } from '../../../input';
 import type { Plan } from '../../../input/plan/plan';
 import { Planner } from '../../../input/plan/planner';
-import type { Flatten } from './pack';
-import type { PrototypeAt } from './unpack';
 
-/** How the instances in one message's input get to a worker. */
-export interface Instances {
-  readonly flatten: Flatten;
-  readonly prototypeAt: PrototypeAt;
+/** The classes in one message's input, each named by the properties that lead to it from the message. */
+export interface MessageClasses {
+  pathOf(instance: object): readonly string[] | undefined;
+  prototypeAt(classPath: readonly string[]): object | undefined;
 }
 
 /**
  * The bus does not transform an instance that the app built, so it must be an instance in the worker too.
- * Its class is named by the properties that lead to it from the message, which no rename or minifier changes.
+ * Unlike the name of its class, a path survives a rename and a minifier.
  */
-export function instancesOf(Message: Class): Instances {
+export function classesOf(Message: Class): MessageClasses {
   const planner = new Planner({});
   const root = planner.complete(() => planner.planOf(Message, 'loose'));
   const paths = new Map<Plan, readonly string[]>([[root, []]]);
@@ -26,10 +23,7 @@ export function instancesOf(Message: Class): Instances {
   }
 
   return {
-    flatten(instance) {
-      const classPath = byPrototype.get(Object.getPrototypeOf(instance));
-      return classPath && !hidesState(instance) ? { data: instance, classPath } : undefined;
-    },
+    pathOf: (instance) => byPrototype.get(Object.getPrototypeOf(instance)),
     prototypeAt: (classPath) =>
       classPath.reduce<Plan | undefined>((plan, step) => plan && nestedPlansOf(plan).get(step), root)?.Class.prototype,
   };
