@@ -11,10 +11,13 @@ export interface Body {
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 const FORM_TYPE = /^(application\/x-www-form-urlencoded|multipart\/form-data)\s*(;|$)/i;
+const OTHER_CHARSET = /;\s*charset=(?!"?(utf-?8|us-ascii)"?\s*(;|$))/i;
 
-/** Any other type is refused: a body that is left unread would pass for empty input. */
+/** Any other type is refused: a body that is left unread would pass for empty input, and another charset is misread. */
 export function formatOf(contentType: string): Body['format'] {
-  if (contentType === 'application/json' || JSON_TYPE.test(contentType)) return 'json';
+  if (contentType === 'application/json') return 'json';
+  if (OTHER_CHARSET.test(contentType)) throw unsupportedMediaType();
+  if (JSON_TYPE.test(contentType)) return 'json';
   if (FORM_TYPE.test(contentType)) return 'form';
   throw unsupportedMediaType();
 }

@@ -26,7 +26,7 @@ export interface Incoming<Request> {
 export type Endpoint<Request> = (incoming: Incoming<Request>) => Promise<Answer>;
 
 /** Links, crawlers and preflights use these without anyone's consent. */
-export const SAFE_METHODS: ReadonlySet<string> = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']);
+const SAFE_METHODS: ReadonlySet<string> = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']);
 
 /** Checks the options, and gives what makes the endpoint of a message. `owner` names the adapter in problems. */
 export function endpointsOf<Request>(

@@ -6,8 +6,9 @@ export class RequestError extends PipelineError {
     readonly status: number,
     readonly code: string,
     message: string,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }
 

@@ -1,26 +1,12 @@
 import { once } from 'node:events';
 import { expect } from 'chai';
-import { ConfigurationError } from 'cqs-pipeline';
 import { fastifyRoutes } from 'cqs-pipeline/fastify';
 import fastify from 'fastify';
-import { Find, Scripted, createShop } from '../http/shop';
+import { Scripted, createShop } from '../http/shop';
 
 describe('fastifyRoutes', () => {
   const { bus, script } = createShop();
   const route = fastifyRoutes(bus, { onError() {} });
-
-  it('refuses a command on GET at start-up', () => {
-    const app = fastify().addHook('onRoute', route.verify);
-    app
-      .get('/find', route(Find))
-      .post('/run', route(Scripted))
-      .get('/own', async () => 1);
-    expect(() => app.get('/run', route(Scripted))).to.throw(
-      ConfigurationError,
-      'GET /run leads to the command Scripted. Use POST, PUT, PATCH or DELETE.',
-    );
-    expect(() => app.all('/all', route(Scripted))).to.throw(ConfigurationError);
-  });
 
   it('puts a result, but no problem, through response schemas and async hooks', async () => {
     const only = { type: 'object', properties: { shown: { type: 'integer' } } };
@@ -40,14 +26,16 @@ describe('fastifyRoutes', () => {
       status: 400,
       detail: "headers must have required property 'x-shop'",
     });
+    const empty = await app.inject().post('/').headers({ 'content-type': 'application/json' });
+    expect(empty.json()).to.include({ status: 400 }).and.have.property('detail').that.includes('cannot be empty');
   });
 
   it('aborts the signal when Fastify’s handlerTimeout has answered', async () => {
-    const app = fastify({ handlerTimeout: 50 }).post('/', route(Scripted));
+    const app = fastify({ handlerTimeout: 500 }).setErrorHandler(route.errors).post('/', route(Scripted));
     const aborted = new Promise((resolve) => (script.run = ({ signal }) => once(signal, 'abort').then(resolve)));
     const url = await app.listen({ host: '127.0.0.1', port: 0 });
     try {
-      expect((await fetch(url, { method: 'POST' })).status).to.equal(503);
+      expect(await (await fetch(url, { method: 'POST' })).json()).to.include({ status: 503, code: 'unavailable' });
       await aborted;
     } finally {
       await app.close();

@@ -36,7 +36,7 @@ export const frameworks: Record<string, (bus: any, options: any) => Promise<Serv
 
   async Fastify(bus, options) {
     const route = fastifyRoutes(bus, options);
-    const app = fastify({ bodyLimit: BODY_LIMIT }).setErrorHandler(route.errors);
+    const app = fastify({ bodyLimit: BODY_LIMIT, frameworkErrors: route.errors }).setErrorHandler(route.errors);
     app.addContentTypeParser(
       'application/merge-patch+json',
       { parseAs: 'string' },

@@ -72,6 +72,7 @@ for (const [framework, serverFor] of Object.entries(frameworks)) {
       for (const headers of [
         { 'content-type': 'application/merge-patch+json' },
         { 'content-type': 'Application/JSON; charset=utf-8' },
+        { 'content-type': 'application/json;charset="UTF-8"' },
         { 'transfer-encoding': 'chunked' },
       ]) {
         expect((await client.call('PATCH /items', { id: 1 }, { ...writer, ...headers })).body).to.eql({ id: 1 });
@@ -86,6 +87,8 @@ for (const [framework, serverFor] of Object.entries(frameworks)) {
         [413, 'body_too_large', large, { 'transfer-encoding': 'chunked' }],
         [415, 'unsupported_media_type', '{"count":1}', { 'content-type': 'text/plain' }],
         [415, 'unsupported_media_type', '<a/>', { 'content-type': 'application/xml' }],
+        [415, 'unsupported_media_type', '{}', { 'content-type': 'application/json; charset=iso-8859-1' }],
+        [415, 'unsupported_media_type', 'note=%E9', { 'content-type': `${form['content-type']};charset="ISO-8859-1"` }],
       ] as const) {
         const response = await client.call('PUT /items/1', body, { ...writer, ...headers });
         expect(response.body).to.include({ status, code });
@@ -94,6 +97,11 @@ for (const [framework, serverFor] of Object.entries(frameworks)) {
       }
       expect((await client.call('PUT /items/1', '{', writer)).body.detail).to.equal('The body is not valid JSON.');
       expect([script.updates, faults]).to.eql([0, []]);
+    });
+
+    it('answers a path that cannot be decoded with problem details', async () => {
+      const { status, headers } = await client.call('GET /find/%E9');
+      expect([status, headers['content-type']]).to.eql([400, 'application/problem+json; charset=utf-8']);
     });
 
     it('takes the principal from authenticate alone, and says nothing of validity before', async () => {

@@ -72,6 +72,13 @@ for (const [framework, serverFor] of Object.entries(frameworks)) {
       expect((await giving({ accounts: [new Account()] })).body).to.eql({ accounts: [{ name: 'shop' }] });
     });
 
+    it('answers a result that holds a cycle as a fault', async () => {
+      await start();
+      const result: unknown[] = [];
+      result.push({ result });
+      expect((await giving(result)).body).to.eql(FAULT);
+    });
+
     it('gives problem details, with pointers', async () => {
       await start();
       const issue = { path: ['lines', 0], rule: 'InStock', message: 'Sold out.' };

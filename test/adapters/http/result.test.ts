@@ -79,6 +79,14 @@ describe('a result over HTTP', () => {
     expect(shown(new Holder())).to.eql({ other: {}, derived: {}, row: { kind: 'a' } });
   });
 
+  it('hides what a subclass of a built-in excludes, and what a plain toJSON gives against @Exclude', () => {
+    class Failure extends Error {
+      step = 2;
+      @Exclude() query = 'secret';
+    }
+    expect(shown([new Failure('secret'), { toJSON: () => new Account() }])).to.eql([{ step: 2 }, { name: 'shop' }]);
+  });
+
   it('keeps keys of any name, writes a bigint as text and calls no function', () => {
     const text = '{"__proto__":{"a":1},"constructor":"Acme","toJSON":1}';
     expect(JSON.stringify(present(JSON.parse(text)))).to.equal(text);
