@@ -4,7 +4,7 @@ import { requireOptions } from '../storage/store-checks';
 import type { CacheStore } from './store';
 
 /** Options of `memoryCacheStore()`. Beyond either bound, the entries that were used longest ago go. */
-export interface MemoryCacheOptions {
+interface MemoryCacheOptions {
   /** Default: 10,000. */
   readonly maxEntries?: number;
   /** The size of all results as text. A larger result is not cached. Default: 64 MiB. */
