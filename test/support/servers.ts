@@ -1,4 +1,4 @@
-import { givenPostgres, postgresFolder, startPostgres } from './servers/postgres';
+import { givenPostgres, ownPostgres, postgresFolder } from './servers/postgres';
 import { givenRedis, redisFolder, startRedis } from './servers/redis';
 
 const { TEST_DATABASE_URL, TEST_REDIS_URL, CI } = process.env;
@@ -6,15 +6,15 @@ const { TEST_DATABASE_URL, TEST_REDIS_URL, CI } = process.env;
 /** Arguments for a Redis that loses nothing in a crash. */
 export const DURABLE_REDIS = ['--appendonly', 'yes', '--appendfsync', 'always'];
 
-/** A suite with an empty PostgreSQL of its own. `server.url` is there once its hooks and tests run. */
+/** A suite with an empty PostgreSQL database of its own. `server.url` is there once its hooks and tests run. */
 export function describeWithPostgres(title: string, suite: (server: { url: string }) => void) {
-  const start = TEST_DATABASE_URL ? () => givenPostgres(TEST_DATABASE_URL) : postgresFolder && startPostgres;
+  const start = TEST_DATABASE_URL ? () => givenPostgres(TEST_DATABASE_URL) : postgresFolder && ownPostgres;
   describeWith(title, start, 'PostgreSQL (initdb) is not installed and TEST_DATABASE_URL is not set', suite);
 }
 
 /** A suite with a Redis that may be shared: give keys and queues names of their own, and never flush it. */
 export function describeWithRedis(title: string, suite: (server: { url: string; connection: any }) => void) {
-  const start = TEST_REDIS_URL ? async () => givenRedis(TEST_REDIS_URL) : redisFolder && startRedis;
+  const start = TEST_REDIS_URL ? async () => givenRedis(TEST_REDIS_URL) : redisFolder && (() => startRedis());
   describeWith(title, start, 'redis-server is not installed and TEST_REDIS_URL is not set', suite);
 }
 
@@ -38,7 +38,7 @@ function describeWith(title: string, start, lack: string, suite) {
         this.skip();
       }
       this.timeout(120_000);
-      Object.assign(server, await start());
+      Object.assign(server, await start(this));
     });
     // Nested, so that the suite's own hooks run only while there is a server.
     describe('', function () {

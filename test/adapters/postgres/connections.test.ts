@@ -6,7 +6,8 @@ import { Pool } from 'pg';
 import { busOf, gate, operation, rejectionOf } from '../../support/buses';
 import { describeWithPostgres } from '../../support/servers';
 import { until } from '../../support/servers/until';
-import { cutAtNextCommit, poolOn } from './databases';
+import { cutAtNextCommit } from './cuts';
+import { poolOn } from './databases';
 
 const sql = (context, text, values?) => context.transaction.handle.query(text, values);
 

@@ -2,6 +2,7 @@ import { PGlite } from '@electric-sql/pglite';
 import { expect } from 'chai';
 import { Pool } from 'pg';
 import { describeWithPostgres } from '../../support/servers';
+import { oncePerRun } from '../../support/servers/once-per-run';
 import { until } from '../../support/servers/until';
 
 /** A pool for one suite, which checks after each test that every connection came back, and came back clean. */
@@ -22,6 +23,8 @@ export function poolOn(server: { url: string }, options = {}) {
   return database;
 }
 
+const pglite = oncePerRun(() => PGlite.create());
+
 /** Runs a suite on a server through pg, and on PGlite. `database.client` is there once its hooks run. */
 export function describeEachDatabase(title: string, suite: (database: { client: any }) => void) {
   describeWithPostgres(`${title} on pg`, (server) => suite(poolOn(server)));
@@ -29,31 +32,9 @@ export function describeEachDatabase(title: string, suite: (database: { client: 
     const database: any = {};
     before(async function () {
       this.timeout(120_000);
-      database.client = await PGlite.create();
+      database.client = await pglite(this);
+      await database.client.exec('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
     });
-    after(() => database.client.close());
     describe('', () => suite(database));
-  });
-}
-
-/** Closes a client's socket as it sends the statement: before the server has it, or before its answer is read. */
-export function cutAround(client, moment: 'before' | 'after') {
-  const { stream } = client.connection;
-  if (moment === 'before') stream.destroy();
-  else stream.removeAllListeners('data').once('data', () => stream.destroy());
-}
-
-/** Calls back before each statement of a client. */
-export function watchStatements(client, watch: (text: string) => void) {
-  client.query = (text, ...rest) => (watch(text), Object.getPrototypeOf(client).query.call(client, text, ...rest));
-}
-
-export function cutAtNextCommit(pool, moment: 'before' | 'after') {
-  pool.on('acquire', function arm(client) {
-    watchStatements(client, (text) => {
-      if (text !== 'COMMIT') return;
-      pool.off('acquire', arm);
-      cutAround(client, moment);
-    });
   });
 }

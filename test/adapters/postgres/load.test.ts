@@ -7,7 +7,8 @@ import { postgresIdempotencyStore, postgresTransactions } from 'cqs-pipeline/pos
 import fc from 'fast-check';
 import { busOf, operation } from '../../support/buses';
 import { describeWithPostgres } from '../../support/servers';
-import { cutAround, poolOn, watchStatements } from './databases';
+import { cutAround, watchStatements } from './cuts';
+import { poolOn } from './databases';
 
 describeWithPostgres('PostgreSQL under load', function (this: Mocha.Suite, server) {
   this.timeout(180_000);

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from 'pg';
+import { oncePerRun } from './once-per-run';
 import { folderOf, launch, onSparePort } from './server-process';
 
 const DEBIAN = '/usr/lib/postgresql';
@@ -24,7 +25,7 @@ function unprivilegedUser() {
 }
 
 /** Starts an empty cluster, which does not wait for the disk. */
-export async function startPostgres() {
+async function startCluster() {
   const folder = await mkdtemp(join(tmpdir(), 'cqs-pipeline-postgres-'));
   const remove = () => rm(folder, { recursive: true, force: true });
   try {
@@ -52,16 +53,28 @@ export async function startPostgres() {
   }
 }
 
+const cluster = oncePerRun(startCluster);
+const freshName = () => `test_${randomUUID().replaceAll('-', '')}`;
+
+async function run(connectionString: string, statement: string) {
+  const client = new Client({ connectionString });
+  await client.connect();
+  await client.query(statement).finally(() => client.end());
+}
+
+/** A new database in the throwaway cluster of this run. */
+export async function ownPostgres(hook: Mocha.Context) {
+  const { url } = await cluster(hook);
+  const database = freshName();
+  await run(url, `CREATE DATABASE ${database}`);
+  return { url: new URL(database, url).href };
+}
+
 /** A new schema in the database of TEST_DATABASE_URL, so that the tests touch no table but their own. */
 export async function givenPostgres(given: string) {
-  const schema = `test_${randomUUID().replaceAll('-', '')}`;
-  const run = async (statement) => {
-    const client = new Client({ connectionString: given });
-    await client.connect();
-    await client.query(statement).finally(() => client.end());
-  };
-  await run(`CREATE SCHEMA ${schema}`);
+  const schema = freshName();
+  await run(given, `CREATE SCHEMA ${schema}`);
   const url = new URL(given);
   url.searchParams.set('options', `-c search_path=${schema}`);
-  return { url: url.href, close: () => run(`DROP SCHEMA ${schema} CASCADE`) };
+  return { url: url.href, close: () => run(given, `DROP SCHEMA ${schema} CASCADE`) };
 }
