@@ -1,5 +1,14 @@
 import { expect } from 'chai';
-import { Query, Skip, TimeoutError, TransientError, decorate, exceptionHandling, transaction } from 'cqs-pipeline';
+import {
+  Query,
+  Skip,
+  TimeoutError,
+  TransientError,
+  decorate,
+  exceptionHandling,
+  retry,
+  transaction,
+} from 'cqs-pipeline';
 import { busOf, gate, operation, problemsOf, rejectionOf } from '../../support/buses';
 
 describe('transaction, on a runner of your own', () => {
@@ -39,6 +48,11 @@ describe('transaction, on a runner of your own', () => {
       ...['read /Outer', 'last step', 'commit /Outer', '/Outer/Good committed', 'read undefined'],
     ]);
     expect(bus.explain(Read)).to.contain('transaction: only a command opens one');
+  });
+
+  it('opens none for a check', async () => {
+    const Save = operation('Save');
+    expect([(await busOf([Save], [transaction(runnerWith())]).check(Save)).ok, trace]).to.eql([true, []]);
   });
 
   it('calls a failed commit unknown', async () => {
@@ -97,7 +111,7 @@ describe('transaction, on a runner of your own', () => {
     const Save = operation('Save', ({ fails }) => fails && Promise.reject(new Error()));
     const busOn = (runner) => busOf([Save], [transaction(runner)]);
     expect(problemsOf(() => busOn(undefined))).to.eql([
-      'transaction() has no runner. Give it postgresTransactions(pool), or an object with a run method.',
+      'transaction() was given something that is no runner. Give it postgresTransactions(pool), or an object with a run method.',
     ]);
     expect(problemsOf(() => busOn({ run() {}, token: 'db' }))[0]).to.contain('has a token but no fallback');
     const swallowing = busOn({ run: (work) => work().catch(() => {}) });
@@ -112,5 +126,27 @@ describe('transaction, on a runner of your own', () => {
     const Outer = operation('Outer', (_, context) => inner.handle({}, context));
     const error = await rejectionOf(busOf([Outer], [transaction(runnerWith())]).send(Outer));
     expect(error.message).to.contain('Inner runs inside a transaction that another runner opened');
+  });
+});
+
+describe('transaction, with no runner', () => {
+  let notes: Set<string>;
+  beforeEach(() => void (notes = new Set()));
+  const Note = operation('Note', ({ text, fails }, { transaction }) => {
+    notes.add(text);
+    transaction.afterEnd((outcome) => outcome === 'rolledBack' && notes.delete(text));
+    if (fails) throw new TransientError();
+  });
+
+  it('lets state in memory undo a failed attempt, and a failed nested command', async () => {
+    const Outer = operation('Outer', async (_, { attempt, send, trySend }) => {
+      await send(Note, { text: `attempt ${attempt}` });
+      await trySend(Note, { text: 'failed', fails: true });
+      if (attempt === 1) throw new TransientError();
+    });
+    const bus = busOf([Outer, Note], [transaction(), retry({ delayMs: 0 })]);
+    await bus.send(Outer);
+    expect([...notes]).to.eql(['attempt 2']);
+    expect(bus.explain(Note)).to.contain('transaction: in memory, so no database is rolled back');
   });
 });
