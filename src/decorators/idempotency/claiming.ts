@@ -1,6 +1,6 @@
 import { TransientError } from '../../errors';
 import type { Context, Next, Transaction } from '../../pipeline';
-import { untilAborted } from '../storage/until-aborted';
+import { outermostOf } from '../storage/outermost';
 import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from './store';
 import { ticketKey } from './ticket';
 
@@ -15,33 +15,28 @@ export interface Keeping {
 const uncommitted = new WeakMap<Transaction, Map<string, IdempotencyRecord>>();
 
 function uncommittedIn(transaction: Transaction): Map<string, IdempotencyRecord> {
-  if (transaction.parent) return uncommittedIn(transaction.parent);
-  if (!uncommitted.has(transaction)) uncommitted.set(transaction, new Map());
-  return uncommitted.get(transaction)!;
+  const outermost = outermostOf(transaction);
+  if (!uncommitted.has(outermost)) uncommitted.set(outermost, new Map());
+  return uncommitted.get(outermost)!;
 }
 
-export async function findRecord(
-  id: string,
-  context: Context,
-  { store, now }: Keeping,
-): Promise<IdempotencyRecord | undefined> {
-  const own = context.transaction && uncommittedIn(context.transaction).get(id);
-  return own ?? untilAborted(store.find(id, { context, now }), context.signal);
+export function uncommittedRecord(id: string, { transaction }: Context): IdempotencyRecord | undefined {
+  return transaction && uncommittedIn(transaction).get(id);
 }
 
-/** The inner layer: it runs the handler only while it holds the key's claim. */
-export function claiming(next: Next, keeping: Keeping): Next {
-  const { store, ttlMs, now } = keeping;
-
+/**
+ * The inner layer: it runs the handler only while it holds the key's claim. A command that opens no transaction may
+ * still be nested in one, where it has no savepoint.
+ */
+export function claiming(next: Next, { store, ttlMs, now }: Keeping, opensTransaction: boolean): Next {
   async function runOnce(message: unknown, context: Context): Promise<unknown> {
     const ticket = context.get(ticketKey)!;
     ticket.admit();
     const { id } = ticket;
     const { transaction } = context;
     // The sender holds locks and keys, and no database could see a deadlock that passes through another store.
-    const mayWait = transaction?.parent === undefined;
-    const found =
-      (transaction && uncommittedIn(transaction).get(id)) ?? (await store.claim(id, { context, now }, mayWait));
+    const mayWait = (opensTransaction ? transaction?.parent : transaction) === undefined;
+    const found = uncommittedRecord(id, context) ?? (await store.claim(id, { context, now }, mayWait));
     if (found === 'busy') throw new TransientError('A command with this idempotency key is still running.');
     if ('fingerprint' in found) return ticket.replay(found);
 
@@ -58,11 +53,22 @@ export function claiming(next: Next, keeping: Keeping): Next {
       return run();
     }
 
-    transaction.afterEnd((outcome) => settle(found, outcome === 'committed' ? record : undefined, context));
-    const result = await run();
-    const visible = uncommittedIn(transaction).set(id, record!);
-    transaction.afterEnd(() => visible.delete(id));
-    return result;
+    const visible = uncommittedIn(transaction);
+    let settling: Promise<void> | undefined;
+    const end = (isKept: boolean): Promise<void> => {
+      if (!settling) visible.delete(id);
+      return (settling ??= settle(found, isKept ? record : undefined, context));
+    };
+    transaction.afterEnd((outcome) => end(outcome === 'committed'));
+    try {
+      const result = await run();
+      // A handler can outlive its savepoint, and by then the key may be another call's.
+      if (!settling) visible.set(id, record!);
+      return result;
+    } catch (error) {
+      if (!opensTransaction) await end(false);
+      throw error;
+    }
   }
 
   /** The command's outcome stands by now, so a store that fails cannot change it. */

@@ -5,9 +5,10 @@ import { labelOf } from '../../pipeline/operation';
 import { optionProblems } from '../../pipeline/option-checks';
 import { misplaced, namingProblems, storedNameOf } from '../storage/identity';
 import { aLifetime, aStoreWith } from '../storage/store-checks';
-import { claiming, findRecord, hasKey, type Keeping } from './claiming';
+import { untilAborted } from '../storage/until-aborted';
+import { claiming, hasKey, uncommittedRecord, type Keeping } from './claiming';
 import { memoryIdempotencyStore } from './memory-store';
-import type { IdempotencyStore } from './store';
+import type { IdempotencyRecord, IdempotencyStore } from './store';
 import { Ticket, ticketKey } from './ticket';
 
 /** Options of `idempotency()`. */
@@ -45,14 +46,15 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
   function claimKey(next: Next, operation: Wiring): Next {
     const keeping = keepingFor(operation);
     if (!keeping) return next;
-    if (store.transactional && !operation.hasDecorator('transaction')) {
+    const opensTransaction = operation.hasDecorator('transaction');
+    if (store.transactional && !opensTransaction) {
       throw new ConfigurationError(
         `${labelOf(operation)} is @Idempotent, and its store writes in the command's transaction, but it has none. ` +
           'Give it transaction(), or leave idempotency() out as well.',
       );
     }
     operation.explain('claims the key');
-    return claiming(next, keeping);
+    return claiming(next, keeping, opensTransaction);
   }
 
   return {
@@ -73,17 +75,21 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
 }
 
 /** The outer layer: it answers a repeat before validation, a policy or a rule could refuse it. */
-function replaying(next: Next, storedName: string, keeping: Keeping): Next {
+function replaying(next: Next, storedName: string, { store, now }: Keeping): Next {
+  const find = (id: string, context: Context): Promise<IdempotencyRecord | undefined> =>
+    untilAborted(store.find(id, { context, now }), context.signal);
+
   async function replayOrRun(input: unknown, context: Context): Promise<unknown> {
     const ticket = new Ticket(storedName, input, context);
-    const record = await findRecord(ticket.id, context, keeping);
+    // An uncommitted record is left to the inner layer: a sibling's savepoint may yet be rolled back, and take it along.
+    const record = await find(ticket.id, context);
     if (record) return ticket.replay(record);
     try {
       return await next(input, context.withValue(ticketKey, ticket));
     } catch (error) {
       if (ticket.hasRun || context.aborted) throw error;
       // The first call may have ended meanwhile, and be the very reason: it deleted what a policy now misses.
-      const late = await findRecord(ticket.id, context, keeping).catch(() => undefined);
+      const late = uncommittedRecord(ticket.id, context) ?? (await find(ticket.id, context).catch(() => undefined));
       if (!late) throw error;
       return ticket.replay(late);
     }

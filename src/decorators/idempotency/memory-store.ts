@@ -22,6 +22,11 @@ export function memoryIdempotencyStore(options: { readonly maxEntries?: number }
     return entry && now < entry.expiresAt ? entry.record : undefined;
   }
 
+  function dropExpired(now: number): void {
+    const oldest = (): { expiresAt: number } | undefined => records.rvalues().next().value ?? undefined;
+    while ((oldest()?.expiresAt ?? Infinity) <= now) records.pop();
+  }
+
   return {
     inProcess: true,
     find: async (id, { now }) => recordOf(id, now()),
@@ -42,6 +47,7 @@ export function memoryIdempotencyStore(options: { readonly maxEntries?: number }
       return {
         release,
         complete(record, ttlMs) {
+          dropExpired(now());
           records.set(id, { record, expiresAt: now() + ttlMs });
           release();
         },

@@ -165,6 +165,13 @@ export function idempotencyContract(parts: () => { store: any; runner?: any }) {
     expect(await rejectionOf(bus.send(Pay, {}, call))).to.be.instanceOf(ForbiddenError);
   });
 
+  it('claims nothing for a check', async () => {
+    const Pay = command('Pay');
+    const bus = busWith([Pay]);
+    expect((await bus.check(Pay, { amount: 1 }, call)).ok).to.equal(true);
+    expect([runs, await bus.send(Pay, { amount: 2 }, call)]).to.eql([0, 1]);
+  });
+
   it('lets records expire', async () => {
     const Pay = command('Pay', undefined, [Idempotent({ ttlMs: 20 }), AllowAnonymous()]);
     const bus = busWith([Pay]);
@@ -204,6 +211,33 @@ export function idempotencyContract(parts: () => { store: any; runner?: any }) {
     const bus = busWith([Pay, Fails, Recovers]);
     await rejectionOf(bus.send(Fails));
     expect(await bus.send(Recovers)).to.equal(parts().runner ? 3 : 1);
+  });
+
+  it('gives a nested repeat no result of a savepoint that is yet to be rolled back', async () => {
+    const [paid, resume] = [gate(), gate()];
+    const Pay = command('Pay');
+    const Fails = plain('Fails', async (_, context) => {
+      await context.send(Pay, {}, call);
+      await (paid.open(), resume.opened);
+      throw new NotFoundError();
+    });
+    const Outer = plain('Outer', async (_, context) => {
+      const failing = context.trySend(Fails);
+      await paid.opened;
+      const repeat = context.send(Pay, {}, call);
+      setImmediate(resume.open);
+      return (await Promise.all([failing, repeat]))[1];
+    });
+    expect(await busWith([Pay, Fails, Outer]).send(Outer)).to.equal(parts().runner ? 2 : 1);
+  });
+
+  it('replays a nested delete within its sender, though a policy now misses the target', async () => {
+    class Exists {
+      allows = () => runs === 0;
+    }
+    const Delete = command('Delete', () => 'deleted', [Idempotent(), Authorize(Exists)]);
+    const Twice = plain('Twice', async (_, { send }) => [await send(Delete, {}, call), await send(Delete, {}, call)]);
+    expect(await busWith([Delete, Twice]).send(Twice)).to.eql(['deleted', 'deleted']);
   });
 
   it('refuses a command that sends itself under its own key', async () => {

@@ -90,6 +90,52 @@ describe('idempotency', () => {
     expect([await first, await bus.send(Outer)]).to.eql(['paid', 'paid']);
   });
 
+  describe("for a command that has no savepoint in its sender's transaction", () => {
+    const sendWithin = (handle, sender) => {
+      const Pay = operation('Pay', () => handle(++runs), { marks: [Idempotent(), Skip('transaction')] });
+      const Outer = operation('Outer', (_, context) => sender(() => context.trySend(Pay, {}, call)));
+      return busOf([Pay, Outer], [idempotency(), transaction(emptyRunner)]).send(Outer);
+    };
+    const briefly = (outcome) => outcome.value ?? outcome.error.code;
+
+    it('frees the key at once after a failure', async () => {
+      const failsFirst = (run) => (run === 1 ? Promise.reject(new TransientError()) : run);
+      const inTurn = async (pay) => [await pay(), await pay(), await pay()].map(briefly);
+      expect(await sendWithin(failsFirst, inTurn)).to.eql(['transient', 2, 2]);
+    });
+
+    it('does not let a repeat wait for the end of its own transaction', async () => {
+      const atOnce = async (pay) => (await Promise.all([pay(), pay()])).map(briefly);
+      expect(await sendWithin((run) => new Promise((resolve) => setImmediate(resolve, run)), atOnce)).to.eql([
+        1,
+        'transient',
+      ]);
+    });
+  });
+
+  it("keeps a nested command's record when an earlier, aborted run of it ends late", async () => {
+    const [limit, resume] = [new AbortController(), gate()];
+    const Pay = operation('Pay', () => (++runs === 1 ? (limit.abort(), resume.opened) : runs), {
+      marks: [Idempotent()],
+    });
+    const Outer = operation('Outer', async (_, { send }) => {
+      await rejectionOf(send(Pay, {}, { ...call, signal: limit.signal }));
+      const second = await send(Pay, {}, call);
+      resume.open('late');
+      await new Promise(setImmediate);
+      return [second, await send(Pay, {}, call)];
+    });
+    expect(await busOf([Pay, Outer], [idempotency(), transaction(emptyRunner)]).send(Outer)).to.eql([2, 2]);
+  });
+
+  it('lets go of expired records as new ones come', async () => {
+    const store = memoryIdempotencyStore();
+    const at = (time): any => ({ now: () => time });
+    const put = async (id, time) => ((await store.claim(id, at(time), false)) as any).complete({ result: id }, 10);
+    for (const [id, time] of Object.entries({ a: 0, b: 5, c: 10 })) await put(id, time);
+    expect([await store.find('a', at(0)), await store.find('b', at(0))]).to.eql([undefined, { result: 'b' }]);
+  });
+
   it('gives the result, and reports, when the record cannot be written after the effect', async () => {
     const reported: any[] = [];
     const claim = async () => ({ complete: () => Promise.reject('full'), release() {} });
