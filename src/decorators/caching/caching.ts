@@ -1,9 +1,9 @@
-import type { Context, HandlerDecorator, Next, Wiring } from '../../pipeline';
+import type { HandlerDecorator } from '../../pipeline';
 import { optionProblems } from '../../pipeline/option-checks';
-import { storedNameOf } from '../storage/identity';
 import { aStoreWith } from '../storage/store-checks';
 import { GuardedStore } from './guarded-store';
-import { Cached, Invalidates, cachedProblems, invalidatedBy, invalidatesProblems } from './marks';
+import { invalidating } from './invalidating';
+import { Cached, Invalidates, cachedProblems, invalidatesProblems } from './marks';
 import { memoryCacheStore } from './memory-store';
 import { readThrough } from './read-through';
 import type { CacheStore } from './store';
@@ -42,7 +42,7 @@ export function caching(options: CachingOptions = {}): HandlerDecorator {
         stage: 'transaction',
         inside: ['transaction'],
         outside: ['idempotency'],
-        wrap: (next, operation) => invalidating(next, operation, guarded),
+        wrap: invalidating(guarded),
       },
     ],
     wrap(next, operation) {
@@ -55,26 +55,5 @@ export function caching(options: CachingOptions = {}): HandlerDecorator {
       operation.explain(`ttlMs ${settings.ttlMs}, ${audience}`);
       return readThrough(next, operation, settings, guarded, store.inProcess === true);
     },
-  };
-}
-
-function invalidating(next: Next, operation: Wiring, store: GuardedStore): Next {
-  // Verification tells of anything that is no class.
-  const targets = invalidatedBy(operation).filter((Target) => typeof Target === 'function');
-  if (targets.length === 0) return next;
-  operation.explain(`invalidates ${targets.map(({ name }) => name).join(', ')}`);
-  const queries = targets.map(storedNameOf);
-  const invalidate = (context: Context): Promise<unknown> =>
-    Promise.all(queries.map((query) => store.invalidate(query, context)));
-
-  return async function invalidation(message, context) {
-    const { transaction } = context;
-    transaction?.afterEnd((outcome) => outcome !== 'rolledBack' && invalidate(context));
-    try {
-      return await next(message, context);
-    } finally {
-      // With no transaction to undo them, a failed attempt may have left writes too.
-      if (!transaction) await invalidate(context);
-    }
   };
 }

@@ -10,7 +10,7 @@ import type { CacheStore } from './store';
 
 /** Options of `@Cached`. */
 export interface CachedOptions {
-  /** How long a result is served, counted from the start of its load. No result is ever staler than this. */
+  /** How long a result is served at most, counted from the start of its load. */
   readonly ttlMs: number;
   /**
    * `true` if the result is the same whoever asks, and `'tenant'` if it is the same within a tenant.

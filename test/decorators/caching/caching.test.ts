@@ -14,6 +14,7 @@ import { caching, exceptionHandling, memoryCacheStore, timeout, transaction } fr
 import { createHarness } from 'cqs-pipeline/testing';
 import { busOf, gate, handlerOf, operation, problemsOf, rejectionOf } from '../../support/buses';
 import { until } from '../../support/servers/until';
+import { emptyRunner } from '../idempotency/contract';
 
 describe('caching', () => {
   let loads: number, reported: any[];
@@ -98,6 +99,40 @@ describe('caching', () => {
       expect(await bus.send(Get)).to.equal(expected);
       commit = gate();
     }
+  });
+
+  it('invalidates in the order of each mark, and once for a commit however often a command was nested', async () => {
+    const invalidated: string[] = [];
+    const store = { ...memoryCacheStore(), invalidate: async (name) => void invalidated.push(name) };
+    const [Get, List] = [query('Get'), query('List')];
+    Named('get')(Get);
+    Named('list')(List);
+    const Save = command('Save', () => {}, Invalidates(Get));
+    const Import = command(
+      'Import',
+      (_, { send }) => Promise.all([1, 2, 3].map(() => send(Save))),
+      Invalidates(Get, List),
+    );
+    const bus = busOf([Get, List, Save, Import], [caching({ store }), transaction(emptyRunner)]);
+    await bus.send(Import);
+    expect(invalidated).to.eql(['get', 'list', 'get']);
+  });
+
+  it("invalidates after the sender's commit for a savepoint whose release failed", async () => {
+    const Get = query('Get');
+    const Save = command('Save', () => {}, Invalidates(Get));
+    const Outer = command('Outer', (_, context) => rejectionOf(context.send(Save)).then(() => bus.send(Get)));
+    const runner = { run: (work, { parent }) => work({}).then(() => parent && Promise.reject(new Error())) };
+    const bus = busOf([Get, Save, Outer], [caching(), transaction(runner)]);
+    expect([await bus.send(Outer), await bus.send(Get)]).to.eql([1, 2]);
+  });
+
+  it('adds the lifetime of a nested query to that of its sender', async () => {
+    const Inner = query('Inner', { ttlMs: 1000 });
+    const Outer = query('Outer', { ttlMs: 500 }, (_, context) => context.send(Inner));
+    const app = createHarness({ handlers: [Inner.Handler, Outer.Handler], decorators: [caching()] });
+    const after = (ms) => (app.clock.advance(ms), app.send(Outer));
+    expect([await after(0), await after(999), await after(499), await after(1)]).to.eql([1, 1, 1, 2]);
   });
 
   it('does not trust a store that has missed an invalidation, and delivers it later', async () => {

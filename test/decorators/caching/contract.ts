@@ -140,6 +140,14 @@ export function cachingContract(storeWith: (options?: { maxEntries: number }) =>
     expect(await bus.send(Get)).to.equal('whole');
   });
 
+  it('neither reads, fills nor invalidates for a check', async () => {
+    const Get = query('Get');
+    const Save = command('Save', () => {}, Invalidates(Get));
+    const bus = busWith([Get, Save]);
+    expect([(await bus.check(Get)).ok, lookups, await bus.send(Get)]).to.eql([true, 0, 1]);
+    expect([(await bus.check(Save)).ok, await bus.send(Get)]).to.eql([true, 1]);
+  });
+
   it('does not cache an error', async () => {
     const Get = query('Get', () => (loads === 1 ? Promise.reject(new ForbiddenError()) : loads));
     const bus = busWith([Get]);
