@@ -1,7 +1,7 @@
 import { lineageOf } from '../../pipeline/marks';
 
 /** A private field in a class's source, as it is written or as a compiler rewrites it for older targets. */
-const PRIVATE_FIELD = /this\.#|__classPrivateField|__private(Get|Add)/;
+const PRIVATE_FIELD = /this\.#|_classPrivateField|_class_private_field|__private(Get|Add)/;
 
 const hidingPrototypes = new WeakMap<object, boolean>();
 

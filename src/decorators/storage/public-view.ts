@@ -4,7 +4,7 @@ import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
 import type { Class } from '../../input';
 import { transformerStorage } from '../../input/metadata/transformer-storage';
 import type { Data } from '../../input/plan/plan';
-import { isPlain, isRecord } from '../../input/run/kinds';
+import { isCollection, isPlain, isRecord } from '../../input/run/kinds';
 import { hasToJSON } from './objects';
 
 const OUTWARD = TransformationType.CLASS_TO_PLAIN;
@@ -17,15 +17,14 @@ const marks = transformerStorage as unknown as MetadataStorage;
 export function publicViewOf(instance: object, Declared?: Class): unknown {
   const data = hasToJSON(instance) ? instance.toJSON() : instance;
   if (!isRecord(data)) return data;
-  const Own: Class | undefined = isPlain(instance) ? undefined : Object.getPrototypeOf(instance).constructor;
+  const Own = classOf(instance);
   const Class = Declared && !(instance instanceof Declared) ? Declared : Own!;
   // What `toJSON` gives is final, except that it cannot show what is hidden.
   const isFinal = data !== instance;
   const exposed = isFinal ? [] : marks.getExposedProperties(Class, OUTWARD);
 
-  const keys = [...new Set([...Object.keys(data), ...exposed])].filter(
-    (key) => shows(Class, key) && shows(Own ?? Class, key),
-  );
+  const judges = [...new Set([Class, Own ?? Class, classOf(data) ?? Class])];
+  const keys = [...new Set([...Object.keys(data), ...exposed])].filter((key) => judges.every((by) => shows(by, key)));
   const entries = keys.map((key): [string, unknown] => {
     let value = data[key];
     if (typeof value === 'function') value = exposed.includes(key) ? value.call(data) : undefined;
@@ -37,6 +36,22 @@ export function publicViewOf(instance: object, Declared?: Class): unknown {
     return [name, type ? asDeclared(value, type, data) : value];
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/** The instances in those of its properties that have a `@Type`. */
+export function declaredInstancesIn(holder: object): object[] {
+  const within = (value: unknown): object[] => {
+    if (isCollection(value)) return [...value.values()].flatMap(within);
+    return isRecord(value) && !isPlain(value) ? [value] : [];
+  };
+  const Class = classOf(holder)!;
+  return Object.entries(holder).flatMap(([key, value]) =>
+    typeof value === 'object' && marks.findTypeMetadata(Class, key) ? within(value) : [],
+  );
+}
+
+function classOf(object: object): Class | undefined {
+  return isPlain(object) ? undefined : Object.getPrototypeOf(object).constructor;
 }
 
 function shows(Class: Class, key: string): boolean {

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { isPlain } from '../../input/run/kinds';
 import { classNameOf, hasToJSON, hidesState, visiting } from './objects';
-import { publicViewOf } from './public-view';
+import { declaredInstancesIn, publicViewOf } from './public-view';
 
 const VERSION = 1;
 
@@ -37,6 +37,7 @@ export function writeValue(value: unknown, inProcess: boolean): string {
     if (types.isUint8Array(part))
       return tagged(Buffer.isBuffer(part) ? 'Buffer' : 'Uint8Array', Buffer.from(part).toString('base64'));
     if (isPlain(part)) {
+      if (hasToJSON(part)) return write(part.toJSON());
       return Object.hasOwn(part, '$') ? tagged('Object', write(Object.entries(part))) : mapValues(part, write);
     }
     if (inProcess && isCopyable(part)) return tagged('Instance', [numberOf(part), write({ ...part })]);
@@ -84,9 +85,19 @@ function mapValues(object: object, change: (part: unknown) => unknown): object {
   return Object.fromEntries(Object.entries(object).map(([key, part]) => [key, change(part)]));
 }
 
-/** A function in a field, such as an arrow function, would stay bound to the original. */
-function isCopyable(instance: object): boolean {
-  return !hidesState(instance) && Object.values(instance).every((field) => typeof field !== 'function');
+/**
+ * A function in a field, such as an arrow function, would stay bound to the original. A part that loses its class takes
+ * along a holder that declares its `@Type`, or a response would apply that class's decorators a second time.
+ */
+function isCopyable(instance: object, seen = new Set<object>()): boolean {
+  if (seen.has(instance)) return true;
+  seen.add(instance);
+  const fields = Object.getOwnPropertyNames(instance).map((key) => Object.getOwnPropertyDescriptor(instance, key)!);
+  return (
+    !hidesState(instance) &&
+    fields.every(({ value }) => typeof value !== 'function') &&
+    declaredInstancesIn(instance).every((part) => isCopyable(part, seen))
+  );
 }
 
 function numberOf(instance: object): number {

@@ -40,6 +40,25 @@ describe('stored values', () => {
     }
   });
 
+  it('may not be a cycle of declared types, or hide state as a compiler rewrites it', () => {
+    class Link {
+      @Type(() => Link) next = this;
+    }
+    expect(() => fromMemory(new Link())).to.throw('it holds a cycle');
+    const [_classPrivateFieldGet, _class_private_field_get] = [() => 1, () => 1];
+    class ByBabel {
+      get secret() {
+        return _classPrivateFieldGet();
+      }
+    }
+    class BySwc {
+      get secret() {
+        return _class_private_field_get();
+      }
+    }
+    for (const value of [new ByBabel(), new BySwc()]) expect(() => fromMemory(value)).to.throw('hides its state');
+  });
+
   it('keep methods in memory, unless the instance cannot be copied', () => {
     class Money {
       cents = 150;
@@ -99,7 +118,11 @@ describe('stored values', () => {
         return { ...this };
       }
     }
+    class Wrapper {
+      toJSON = () => new User();
+    }
     class Team {
+      wrapped = new Wrapper();
       token = new Token();
       @Type(() => Token) lead = new Careless();
       @Type(() => User) byName = new Map([['a', { name: 'a', password: 'x' }]]);
@@ -108,6 +131,7 @@ describe('stored values', () => {
       owner = { kind: 'user', password: 'x' };
     }
     expect(fromOutside(new Team())).to.eql({
+      wrapped: { name: 'ann' },
       token: { valid: true },
       lead: { name: 'ann' },
       byName: new Map([['a', { name: 'a' }]]),
