@@ -1,4 +1,5 @@
 import type { ClassExpression, Expression, Function as FunctionNode, Node, Pattern } from 'acorn';
+import { parseExpression } from '../input/metadata/parser';
 
 /** A parameter, as the source of its function shows it. */
 export interface SourceParameter {
@@ -22,27 +23,11 @@ export function signatureOf(target: object): readonly SourceParameter[] | undefi
 /** The syntax tree of a class, a function or a method. */
 export function syntaxOf(target: object): ClassExpression | FunctionNode | undefined {
   const source = Function.prototype.toString.call(target);
-  const whole = parse(`(${source})`);
+  const whole = parseExpression(`(${source})`);
   if (whole && ('params' in whole || whole.type === 'ClassExpression')) return whole;
-  const holder = parse(`({${source}})`);
+  const holder = parseExpression(`({${source}})`);
   const [method] = holder?.type === 'ObjectExpression' ? holder.properties : [];
   return method?.type === 'Property' ? (method.value as FunctionNode) : undefined;
-}
-
-function parse(text: string): Expression | undefined {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only once a source is read
-  const { parseExpressionAt } = require('acorn') as typeof import('acorn');
-  try {
-    // A method is read apart from its class and its module, and may refer to both.
-    return parseExpressionAt(text, 0, {
-      ecmaVersion: 'latest',
-      allowSuperOutsideMethod: true,
-      allowImportExportEverywhere: true,
-      checkPrivateFields: false,
-    });
-  } catch {
-    return undefined;
-  }
 }
 
 function functionIn(node: ClassExpression | FunctionNode | undefined): FunctionNode | undefined {

@@ -1,5 +1,6 @@
-import { parseExpressionAt, type ClassExpression, type Node } from 'acorn';
+import type { ClassExpression, Node } from 'acorn';
 import type { Class } from '../input-type';
+import { parseExpression } from './parser';
 
 /** What happens when a class is constructed, as far as its source shows. */
 export interface ClassSource {
@@ -16,6 +17,8 @@ export interface ClassSource {
 }
 
 const ASSIGNMENT = /\bthis\.([\p{ID_Continue}$]+)\s*=(?![=>])/gu;
+/** Most classes of input have no method, initial value or private member, and need no parser. */
+const ONLY_DECLARES = /^class\b[^(=#]*$/;
 const sources = new WeakMap<Class, ClassSource>();
 
 /** Reads one class, without its ancestors. What cannot be parsed as a class is taken to do anything. */
@@ -53,12 +56,9 @@ function read(text: string): ClassSource {
 }
 
 function membersOf(text: string): ClassExpression['body']['body'] | undefined {
-  try {
-    const node = parseExpressionAt(text, 0, { ecmaVersion: 'latest' });
-    return node.type === 'ClassExpression' ? node.body.body : undefined;
-  } catch {
-    return undefined;
-  }
+  if (ONLY_DECLARES.test(text)) return [];
+  const node = parseExpression(text);
+  return node?.type === 'ClassExpression' ? node.body.body : undefined;
 }
 
 function assignedIn(text: string): string[] {
