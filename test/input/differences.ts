@@ -1,0 +1,252 @@
+import { Transform, Type } from 'class-transformer';
+import * as cv from 'class-validator';
+import type { SchemaOptions } from 'cqs-pipeline';
+
+/** One way in which a value is judged otherwise than by class-validator and class-transformer. */
+export interface Difference {
+  readonly title: string;
+  readonly rules: PropertyDecorator[];
+  /** The type that tsc would emit. */
+  readonly type: unknown;
+  /** It holds only where that type is emitted. */
+  readonly needsType?: boolean;
+  readonly options?: SchemaOptions;
+  /** Each value with its issues, as `.path rule` below the value. */
+  readonly refused: [sent: unknown, ...faults: string[]][];
+  readonly accepted: [sent: unknown, bound: unknown][];
+}
+
+class Line {
+  @cv.IsInt() qty!: number;
+}
+class Pet {}
+class Cat extends Pet {
+  @cv.IsInt() lives!: number;
+}
+enum Size {
+  Small,
+  Large,
+}
+
+const line = Object.assign(new Line(), { qty: 1 });
+const cat = Object.assign(new Cat(), { lives: 9 });
+const ofLine = Type(() => Line);
+const ofPet = Type(() => Pet, { discriminator: { property: 'kind', subTypes: [{ name: 'cat', value: Cat }] } });
+const each = { each: true };
+const all = (fault: string, ...values: unknown[]): Difference['refused'] => values.map((value) => [value, fault]);
+const oddKeys = () => JSON.parse('{"constructor":"Acme","__proto__":{"isAdmin":true}}');
+
+@cv.ValidatorConstraint({ name: 'isFree', async: true })
+class IsFree {
+  async validate(name: string) {
+    return name.toLowerCase() !== 'taken';
+  }
+}
+
+export const DIFFERENCES: Difference[] = [
+  {
+    title: 'only true and false become booleans',
+    rules: [Type(() => Boolean), cv.IsBoolean()],
+    type: Boolean,
+    refused: all(' isBoolean', 'no', '', 1),
+    accepted: [
+      ['false', false],
+      ['TRUE', true],
+    ],
+  },
+  {
+    title: 'only exact decimal text becomes a number',
+    rules: [Type(() => Number), cv.IsInt()],
+    type: Number,
+    refused: all(' isInt', '', true, '0x1F', '9007199254740993'),
+    accepted: [['12', 12]],
+  },
+  {
+    title: 'an object does not become a string',
+    rules: [Type(() => String), cv.IsString()],
+    type: String,
+    refused: all(' isString', { a: 1 }, ['a']),
+    accepted: [[12, '12']],
+  },
+  {
+    title: 'only a real moment becomes a date',
+    rules: [Type(() => Date), cv.IsDate()],
+    type: Date,
+    refused: all(' isDate', '2023-02-30', 'room 7', true, '2023-02-28T10:00:00'),
+    accepted: [
+      ['2023-02-28', new Date(Date.UTC(2023, 1, 28))],
+      ['2023-02-28T10:00:00+02:00', new Date(Date.UTC(2023, 1, 28, 8))],
+    ],
+  },
+  {
+    title: 'coerce follows the rules, and makes an array of one value',
+    rules: [cv.IsInt(each)],
+    type: Array,
+    options: { coerce: true },
+    refused: all(' isInt', ['0x1F'], ['']),
+    accepted: [
+      ['12', [12]],
+      [
+        ['1', '2'],
+        [1, 2],
+      ],
+    ],
+  },
+  {
+    title: 'keys of any name are data',
+    rules: [cv.IsObject()],
+    type: Object,
+    refused: all(' isObject', []),
+    accepted: [[oddKeys(), oddKeys()]],
+  },
+  {
+    title: 'a map keeps keys that are named like its members',
+    rules: [cv.IsInstance(Map), cv.IsInt(each)],
+    type: Map,
+    refused: all(' isInt', new Map([['size', 'x']])),
+    accepted: [
+      [
+        { size: 1, keys: 2 },
+        new Map([
+          ['size', 1],
+          ['keys', 2],
+        ]),
+      ],
+    ],
+  },
+  {
+    title: 'a nested object must be there',
+    rules: [cv.ValidateNested(), ofLine],
+    type: Line,
+    refused: [
+      ...all(' nestedValidation', undefined, null, [], 'text'),
+      [{ qty: 1, qtx: 1 }, '.qtx whitelistValidation'],
+    ],
+    accepted: [[{ qty: 1 }, line]],
+  },
+  {
+    title: 'each nested item must be an object',
+    rules: [cv.ValidateNested(each), ofLine],
+    type: Array,
+    refused: all('.0 nestedValidation', [[]], [null]),
+    accepted: [[[{ qty: 1 }], [line]]],
+  },
+  {
+    title: 'a nested class with rules is always checked',
+    rules: [ofLine, cv.IsObject()],
+    type: Line,
+    refused: all('.qty isInt', { qty: 'many' }),
+    accepted: [[{ qty: 1 }, line]],
+  },
+  {
+    title: 'the values of a record are checked',
+    rules: [cv.IsObject(), cv.ValidateNested(each), ofLine],
+    type: Object,
+    refused: all('.a.qty isInt', { a: {} }),
+    accepted: [[{ a: { qty: 1 } }, { a: line }]],
+  },
+  {
+    title: 'a union wants a known kind',
+    rules: [cv.ValidateNested(each), ofPet],
+    type: Array,
+    refused: [
+      [[{ kind: 'fish' }], '.0.kind isIn'],
+      [[null], '.0 nestedValidation'],
+    ],
+    accepted: [[[Object.freeze({ kind: 'cat', lives: 9 })], [cat]]],
+  },
+  {
+    title: 'each wants a collection',
+    rules: [cv.IsString(each)],
+    type: Array,
+    refused: all(' isArray', 'red'),
+    accepted: [[['red'], ['red']]],
+  },
+  {
+    title: 'a value has the primitive type that was emitted',
+    rules: [cv.IsNotEmpty()],
+    type: String,
+    needsType: true,
+    refused: all(' isString', ['x'], { $ne: '' }, 1),
+    accepted: [['x', 'x']],
+  },
+  {
+    title: 'the names of a numeric enum are no values',
+    rules: [cv.IsEnum(Size)],
+    type: Number,
+    refused: all(' isEnum', 'Large'),
+    accepted: [[1, Size.Large]],
+  },
+  {
+    title: 'a date string names a real day',
+    rules: [cv.IsDateString(undefined, each)],
+    type: Array,
+    refused: all(' isDateString', ['2023-02-30'], ['2023-02-29T00:00:00Z']),
+    accepted: [[['2024-02-29'], ['2024-02-29']]],
+  },
+  {
+    title: 'a rule with no group always runs',
+    rules: [cv.IsInt(), cv.Min(5, { groups: ['create'] })],
+    type: Number,
+    options: { groups: ['edit'] },
+    refused: all(' isInt', 1.5),
+    accepted: [[1, 1]],
+  },
+  {
+    title: 'with no group chosen a grouped rule runs, and a grouped relaxation does not',
+    rules: [cv.IsOptional({ groups: ['edit'] }), cv.IsInt({ groups: ['edit'] })],
+    type: Number,
+    refused: all(' isInt', undefined, null),
+    accepted: [[1, 1]],
+  },
+  {
+    title: 'null passes @IsOptional',
+    rules: [cv.IsOptional(), cv.IsInt()],
+    type: Number,
+    refused: all(' isInt', ''),
+    accepted: [
+      [null, null],
+      [undefined, undefined],
+    ],
+  },
+  {
+    title: 'an async rule gets only what has passed',
+    rules: [cv.IsString(), cv.Validate(IsFree)],
+    type: String,
+    refused: [
+      [{}, ' isString'],
+      ['Taken', ' isFree'],
+    ],
+    accepted: [['free', 'free']],
+  },
+  {
+    title: 'a rule that throws refuses',
+    rules: [cv.IsNumber({ maxDecimalPlaces: 2 })],
+    type: Number,
+    refused: all(' isNumber', 0.0000001),
+    accepted: [[0.25, 0.25]],
+  },
+  {
+    title: 'a transform that throws refuses',
+    rules: [Transform(({ value }) => value.trim()), cv.IsString()],
+    type: String,
+    refused: all(' isString', 5, null),
+    accepted: [[' a ', 'a']],
+  },
+  {
+    title: 'a collection has a limit',
+    rules: [cv.IsArray()],
+    type: Array,
+    options: { maxItems: 3 },
+    refused: [
+      [[1, 2, 3, 4], ' maxItems'],
+      [[[1, 2, 3, 4]], '.0 maxItems'],
+    ],
+    accepted: [
+      [
+        [1, 2, 3],
+        [1, 2, 3],
+      ],
+    ],
+  },
+];
