@@ -1,11 +1,14 @@
 import { expect } from 'chai';
-import { Type } from 'class-transformer';
+import { Transform, Type } from 'class-transformer';
 import {
+  Allow,
   IsInt,
+  IsNotEmpty,
   IsOptional,
   IsString,
   Validate,
   ValidateBy,
+  ValidateIf,
   ValidateNested,
   ValidatePromise,
   ValidatorConstraint,
@@ -114,5 +117,49 @@ describe('@ValidatePromise', () => {
 
   it('checks any other value at once', async () => {
     expect(await faults(parseAsync({ value: {} }))).eql(['value.qty isInt']);
+  });
+});
+
+describe('a transform that gives a promise', () => {
+  it('is waited for under @ValidatePromise', async () => {
+    const { parseAsync } = schemaOf(
+      classWith(
+        Transform(async ({ value }) => value.length),
+        ValidatePromise(),
+        IsInt(),
+      ),
+    );
+    expect(await (await parseAsync({ value: 'abc' })).value).equal(3);
+    expect(await faults(parseAsync({ value: 5 }))).eql(['value isInt']);
+  });
+
+  it('is refused where rules would judge the promise', async () => {
+    const problem = 'A @Transform of Subject.value is async, so its rules would see a promise';
+    const fail = async () => Promise.reject(new Error('Nobody waits for this.'));
+    expect(() => schemaOf(classWith(Transform(fail), IsNotEmpty()))).throws(ConfigurationError, problem);
+    const { parse } = schemaOf(
+      classWith(
+        Transform(() => fail()),
+        IsNotEmpty(),
+      ),
+    );
+    for (const value of ['', {}]) expect(() => parse({ value })).throws(ConfigurationError, problem);
+    expect(
+      await schemaOf(
+        classWith(
+          Transform(async () => 1),
+          Allow(),
+        ),
+      ).parse({ value: 0 }).value,
+    ).equal(1);
+  });
+});
+
+describe('an async condition', () => {
+  it('is refused', () => {
+    const never: any = async () => false;
+    for (const rule of [ValidateIf(never), IsInt({ validateIf: never })]) {
+      expect(() => schemaOf(classWith(rule))).throws(ConfigurationError, 'A condition of Subject.value is async');
+    }
   });
 });

@@ -154,6 +154,22 @@ describe('a self-check', () => {
     expect((await rejectionOf(schemaOf(Any).parseAsync(input))).issues.map(brief)).eql(['isKnown']);
   });
 
+  it('can call its methods on plain data that an instance holds', () => {
+    class Short extends Period {
+      length() {
+        return this.to - this.from;
+      }
+      @SelfCheck() isShort(report: Report) {
+        if (this.length() > 5) report('to', 'is too late');
+      }
+    }
+    const Trip: any = classWith(
+      ValidateNested(),
+      Type(() => Short),
+    );
+    expect(faultsOf(Trip, instanceOf(Trip, { value: { from: 1, to: 9 } }))).eql(['value.to isShort']);
+  });
+
   it('must stand on an instance method', () => {
     expect(() => SelfCheck()(Even, 'make', { value() {} })).throws(
       ConfigurationError,

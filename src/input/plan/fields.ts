@@ -1,11 +1,12 @@
 import { ValidationTypes } from 'class-validator';
 import { isRelaxation, type Declaration } from '../metadata/declarations';
 import type { Transforms } from '../metadata/transforms';
+import { asyncTransformProblem } from '../run/promised';
 import { coercionOf } from './coercion';
 import { conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
 import type { Field, Mode, Rule, Shape, Transformation } from './plan';
 import type { Planner } from './planner';
-import { declaredRule, overridden } from './rules';
+import { declaredRule, isAsyncFunction, overridden } from './rules';
 import { arrayClassOf, collectionOf, contentOf, FREE, nestingOf, type TypeClues } from './shapes';
 
 /** Where a field stands and what it is called. */
@@ -56,10 +57,18 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
   if (awaits) planner.noteAsync(`@ValidatePromise() on ${clues.place}`);
   for (const { name } of rules.filter(({ isAsync }) => isAsync))
     planner.noteAsync(`the rule ${name} on ${clues.place}`);
+  if (!awaits && rules.length > 0 && transform?.steps.some(isAsyncFunction))
+    planner.refuse(asyncTransformProblem(naming));
+  const conditions = conditional.filter((one) => !isRelaxation(one)).map(({ constraints }) => constraints[0]);
+  if ([...conditions, ...rules.map(({ condition }) => condition)].some(isAsyncFunction)) {
+    planner.refuse(
+      `A condition of ${clues.place} is async, so it would always hold. Make it sync, or use a validator.`,
+    );
+  }
   return {
     ...field,
     optional: relaxations.some(({ name }) => name === 'isOptional') ? 'nullish' : relaxations[0] && 'undefined',
-    conditions: conditional.filter((one) => !isRelaxation(one)).map(({ constraints }) => constraints[0]),
+    conditions,
     rules,
     shape: { ...shape, itemRule: nested.itemRule },
     awaits,

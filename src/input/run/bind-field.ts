@@ -5,6 +5,7 @@ import { refuse } from './check-field';
 import { copyFree, mapItems } from './collections';
 import { isCollection, isPlain } from './kinds';
 import { fallbackComplaint } from './messages';
+import { awaitTransformed } from './promised';
 import type { Run } from './run';
 
 /** Reported where the user's code throws on a value. What it threw may hold the value, so that is left out. */
@@ -28,7 +29,7 @@ export function bindField(
 ): unknown {
   const site = { field, holder, input, coerce: coerces(field, coerce) };
   if (field.transform) return transform(field.transform, value, site, run, depth + 1);
-  return bindTransformed(value, site, run, depth + 1);
+  return bindValue(value, site, run, depth + 1);
 }
 
 /** Gives the value of a field that was not sent: its default, or what its transforms make of nothing. */
@@ -42,14 +43,14 @@ export function fillField(
 ): unknown {
   if (preset === undefined && field.transform?.fillsIn)
     return bindField(field, preset, holder, input, run, depth, false);
-  inspectField(field, preset, holder, run, depth);
-  return preset;
+  return inspectField(field, preset, holder, run, depth);
 }
 
-/** Checks what is nested in a value that an instance already holds. */
-export function inspectField(field: Field, value: unknown, holder: object, run: Run, depth: number): void {
-  if (typeof value !== 'object') return;
+/** Checks what is nested in a value that an instance already holds, and gives the value back. */
+export function inspectField(field: Field, value: unknown, holder: object, run: Run, depth: number): unknown {
+  if (typeof value !== 'object') return value;
   bindShape(field.shape, value, { field, holder, input: undefined, coerce: false }, run, depth + 1);
+  return value;
 }
 
 function transform(
@@ -80,8 +81,14 @@ function transform(
   return bindTransformed(value, site, run, depth);
 }
 
-/** Coerces and binds. That comes after the transforms, which are written for the text that was sent. */
+/** Binds what the field's transforms gave. */
 export function bindTransformed(value: unknown, site: Site, run: Run, depth: number): unknown {
+  if (!(value instanceof Promise)) return bindValue(value, site, run, depth);
+  return awaitTransformed(site.field, value, site.holder, run, (given, later) => bindValue(given, site, later, depth));
+}
+
+/** Coerces and binds. That comes after the transforms, which are written for the text that was sent. */
+function bindValue(value: unknown, site: Site, run: Run, depth: number): unknown {
   const { shape } = site.field;
   const bound = bindShape(shape, site.coerce ? coerced(site.field, value, run, depth) : value, site, run, depth);
   return shape.ArrayClass && Array.isArray(bound) && !run.isHalted ? shape.ArrayClass.from(bound) : bound;

@@ -5,7 +5,11 @@ import { isThenable } from './kinds';
 import type { Run } from './run';
 
 /** Runs the self-checks and validators of an object whose properties have passed. */
-export function checkObject(plan: Plan, object: object, input: Data | undefined, run: Run): void {
+export function checkObject(plan: Plan, given: object, input: Data | undefined, run: Run): void {
+  if (plan.checks.length === 0) return;
+  // An instance may hold plain data in a class's place, and a check may call that class's methods.
+  const object: object =
+    given instanceof plan.Class ? given : Object.create(plan.Class.prototype, Object.getOwnPropertyDescriptors(given));
   for (const check of plan.checks) {
     const reason = `the check ${check.name} of ${plan.Class.name}`;
     const start = (target: Run): unknown => perform(check, plan, object, input, target);

@@ -1,24 +1,18 @@
-import type { Coerce, Data, Field } from '../plan/plan';
-import { bindField, inspectField } from './bind-field';
+import { ConfigurationError } from '../../errors';
+import type { Field } from '../plan/plan';
 import { applies, checkRules } from './check-field';
 import type { Run } from './run';
 
-/** Honours `@ValidatePromise()`: gives a promise of the bound value, which is checked once it is there. */
+/** Honours `@ValidatePromise()`: gives a promise of what `bind` makes of the value, which is checked once it is there. */
 export function awaitField(
   field: Field,
   promise: Promise<unknown>,
   holder: object,
-  input: Data | undefined,
   run: Run,
-  depth: number,
-  coerce: Coerce,
+  bind: (value: unknown, run: Run) => unknown,
 ): Promise<unknown> {
   const binding = run.fork();
-  const bound = promise.then((value) => {
-    if (input) return bindField(field, value, holder, input, binding, depth, coerce);
-    inspectField(field, value, holder, binding, depth);
-    return value;
-  });
+  const bound = promise.then((value) => bind(value, binding));
   // Nobody waits for it if the input fails on other grounds.
   bound.catch(() => {});
   const finish = async (later: Run): Promise<void> => {
@@ -30,3 +24,16 @@ export function awaitField(
   run.wait({ reason: `@ValidatePromise() on ${field.owner}.${field.name}`, isStarted: true, finish });
   return bound;
 }
+
+/** The problem that rules would judge a promise, which is never empty, in place of its value. */
+export function asyncTransformProblem({ owner, property }: Pick<Field, 'owner' | 'property'>): string {
+  return `A @Transform of ${owner}.${property} is async, so its rules would see a promise. Make it sync, or add @ValidatePromise().`;
+}
+
+/** Deals with a promise that a transform gave. */
+export const awaitTransformed: typeof awaitField = (field, promise, holder, run, bind) => {
+  if (field.awaits) return awaitField(field, promise, holder, run, bind);
+  if (field.rules.length === 0) return promise;
+  promise.catch(() => {});
+  throw new ConfigurationError(asyncTransformProblem(field));
+};

@@ -27,7 +27,7 @@ export function bindStep(
   const own = fork ?? run;
   const mark = own.count;
   let value = sent === undefined ? preset : sent;
-  if (field.awaits && value instanceof Promise) value = awaitField(field, value, holder, input, own, depth, coerce);
+  if (field.awaits && value instanceof Promise) value = bindLater(field, value, holder, input, own, depth, coerce);
   else if (sent === undefined) value = fillField(field, preset, holder, input, own, depth);
   else value = bindField(field, sent, holder, input, own, depth, coerce);
   if (own.count !== mark) placeField(field, input, own, mark);
@@ -79,10 +79,27 @@ export function inspectStep(field: Field, value: unknown, holder: object, run: R
 export function inspectAndCheckStep(field: Field, value: unknown, holder: object, run: Run, depth: number): void {
   const mark = run.count;
   if (field.awaits && value instanceof Promise) {
-    awaitField(field, value, holder, undefined, run, depth, false);
+    bindLater(field, value, holder, undefined, run, depth, false);
   } else if (applies(field, value, holder, run)) {
     inspectField(field, value, holder, run, depth);
     if (!run.isHalted) checkRules(field, value, holder, run);
   }
   if (run.count !== mark) placeField(field, undefined, run, mark);
+}
+
+/** A function of its own, because a closure would make every call of a step allocate. */
+function bindLater(
+  field: Field,
+  promise: Promise<unknown>,
+  holder: object,
+  input: Data | undefined,
+  run: Run,
+  depth: number,
+  coerce: Coerce,
+): Promise<unknown> {
+  return awaitField(field, promise, holder, run, (value, later) =>
+    input
+      ? bindField(field, value, holder, input, later, depth, coerce)
+      : inspectField(field, value, holder, later, depth),
+  );
 }
