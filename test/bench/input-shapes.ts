@@ -47,7 +47,7 @@ const treeOf = (label: string, levels: number): object => ({
 const isAboveFrom = (to: number, args?: ValidationArguments) => to > (args!.object as Search).from;
 
 class Search {
-  @Transform(({ value }) => value.trim()) @IsString() text!: string;
+  @Transform(({ value }) => (typeof value === 'string' ? value.trim() : value)) @IsString() text!: string;
   @IsInt() from!: number;
   @IsInt() @ValidateBy({ name: 'isAboveFrom', validator: { validate: isAboveFrom } }) to!: number;
   @IsInt() @Min(1) @Max(100) size = 20;

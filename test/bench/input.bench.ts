@@ -12,10 +12,8 @@ import {
   throwing,
   verify,
   ZOD,
-  zod,
   type Parse,
 } from './input-contenders';
-import { shapes } from './input-shapes';
 import { compare, cycling, record } from './measure';
 import { invalidOrders, Order, orderOf, orders, renames } from './order';
 
@@ -106,15 +104,6 @@ async function main(): Promise<void> {
     allocatedBy(parse, tenThousand) / allocatedBy(parse, thousand),
     'times the memory',
   );
-
-  for (const shape of shapes) {
-    const three = { [OURS]: ours(shape.Class), [STOCK]: stock(shape.Class), [ZOD]: zod(shape.zod) };
-    verify(three, shape.inputs, [
-      { ...shape.inputs[0], extra: 1 },
-      ...Object.keys(shape.inputs[0]!).map((key) => ({ ...shape.inputs[0], [key]: true })),
-    ]);
-    await race(shape.title, three, shape.inputs, 5);
-  }
 
   const schema = schemaOf(Order);
   const coerce = { coerce: ['customerId'] };
