@@ -37,6 +37,9 @@ function problemOf(Handler: Class, position: string): string | undefined {
     return `${position} is not a class. List the handler's class, not an instance; if it is undefined, look for a circular import.`;
   }
   const { name, prototype } = Handler;
+  // A decorator factory that is used without its parentheses puts an arrow function in the class's place.
+  if (!prototype)
+    return `${position} is not a class. If you listed one, a mark on it lacks its parentheses: write @Authorize(), not @Authorize.`;
   const messages = messagesHandledBy(Handler);
   if (kindOf(Handler)) return `${name} is a message, but is listed in "handlers". List its handler's class instead.`;
   if (messages.length === 0)

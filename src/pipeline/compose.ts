@@ -1,4 +1,5 @@
 import { ConfigurationError } from '../errors';
+import { Context } from './context';
 import { STAGES, type HandlerDecorator, type Next, type Stage } from './decorator';
 import { labelOf, type Wiring } from './operation';
 import type { Slot } from './order';
@@ -29,17 +30,18 @@ export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: L
   let chain = handler;
   const links: Link[] = [];
   for (const stage of STAGES.toReversed()) {
+    let next = stage === 'app' ? requireContext(chain, plan.operation) : chain;
     for (const slot of plan.slots.filter((candidate) => candidate.stage === stage).reverse()) {
       const exclusion = plan.exclusions.get(slot.decorator);
-      const wrapped = exclusion ? chain : wrap(slot, chain, plan);
-      const active = wrapped !== chain;
+      const wrapped = exclusion ? next : wrap(slot, next, plan);
+      const active = wrapped !== next;
       links.unshift({
         stage,
         decorator: slot.decorator.name,
         active,
         notes: exclusion ? [exclusion] : plan.notes.splice(0),
       });
-      if (active) chain = plan.aroundLayer(wrapped, stage);
+      if (active) chain = next = plan.aroundLayer(wrapped, stage);
     }
     chain = plan.aroundStage(chain, stage);
   }
@@ -59,4 +61,15 @@ function wrap({ decorator, layer }: Slot, next: Next, { operation, problems }: C
       problems.push(`The decorator ${decorator.name} threw while it wrapped ${labelOf(operation)}: ${String(error)}`);
   }
   return next;
+}
+
+/** Stands inside the user's own decorators, if there are any: tsx and esbuild check no types. */
+function requireContext(next: Next, operation: Wiring): Next {
+  return function contextRequired(message, context) {
+    if (context instanceof Context) return next(message, context);
+    throw new ConfigurationError(
+      `A decorator of ${labelOf(operation)} did not pass the context on. ` +
+        'Call next(message, context), and change a context with context.with(…), not with a spread.',
+    );
+  };
 }

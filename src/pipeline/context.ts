@@ -13,11 +13,11 @@ export class ContextKey<T> {
 
 /** What `context.with` can change. */
 export interface ContextChanges {
-  readonly principal?: Principal;
+  readonly principal?: Principal | undefined;
   /** Replaces the signal: to keep the caller's abort, make the new one follow `context.signal`. */
   readonly signal?: AbortSignal;
   readonly attempt?: number;
-  readonly transaction?: Transaction;
+  readonly transaction?: Transaction | undefined;
 }
 
 interface Entry {

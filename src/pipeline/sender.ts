@@ -7,8 +7,8 @@ import type { CommandOrQuery, DomainEvent, ResultOf } from './messages';
 /** Who is calling. Add your own fields with `declare module 'cqs-pipeline' { interface Principal { … } }`. */
 export interface Principal {
   readonly id: string;
-  readonly tenant?: string;
-  readonly permissions?: readonly string[];
+  readonly tenant?: string | undefined;
+  readonly permissions?: readonly string[] | undefined;
 }
 
 /** @internal An offer to repeat a failed call later, as a queue can. `retry()` then leaves the repeating to the caller. */
@@ -24,19 +24,19 @@ export interface Redelivery {
 
 /** What goes with one call. None of it can switch a decorator off. */
 export interface SendOptions {
-  readonly principal?: Principal;
+  readonly principal?: Principal | undefined;
   /** Once it has aborted, no handler starts and the call rejects with its reason. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
   /** @internal In place of `signal`, for an adapter that would have to make one for each call. */
   readonly lazySignal?: LazySignal;
   /** Default: a random UUID, made when it is first read. */
-  readonly correlationId?: string;
+  readonly correlationId?: string | undefined;
   /** The language of the messages in issues. */
-  readonly locale?: string;
+  readonly locale?: string | undefined;
   /** Names one execution of an `@Idempotent()` command, so that a repeat gets the first result. */
-  readonly idempotencyKey?: string;
+  readonly idempotencyKey?: string | undefined;
   /** Converts text to the declared types, for query strings and forms: in all keys, or in those listed. */
-  readonly coerce?: boolean | readonly string[];
+  readonly coerce?: boolean | readonly string[] | undefined;
   /** @internal For queues. It has no effect on a nested call. */
   readonly redelivery?: Redelivery;
   /** @internal Gets the context in which `bus.check` passed: its principal may be one that a decorator supplied. */

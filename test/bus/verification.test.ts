@@ -69,6 +69,16 @@ describe('start-up verification', () => {
     ].forEach((text, at) => expect(problems[at]).to.include(text));
   });
 
+  it('points to a mark that lacks its parentheses, above or below @Handles', () => {
+    const Ping = operation('Ping');
+    for (const marks of [
+      [cqs.Handles(Ping), cqs.Authorize],
+      [cqs.AllowAnonymous, cqs.Handles(Ping)],
+    ]) {
+      expect(problemsOf(() => busOf([Reflect.decorate(marks, class {})]))[0]).to.include('lacks its parentheses');
+    }
+  });
+
   it('says what is wrong with each entry of "decorators"', () => {
     const wrap = (next) => next;
     @cqs.Decorates({ name: 'deaf' })

@@ -17,6 +17,7 @@ const compilerOptions = {
   target: 'ES2022',
   module: 'node20',
   strict: true,
+  exactOptionalPropertyTypes: true,
   types: ['node'],
   experimentalDecorators: true,
   emitDecoratorMetadata: true,
@@ -71,6 +72,8 @@ describe('the package', function () {
         write('package.json', { private: true });
         write('tsconfig.json', { compilerOptions, include: ['*.cts', '*.mts', 'example.ts'] });
         for (const ending of ['ts', 'cts', 'mts']) write(`example.${ending}`, example);
+        // `tsc --init` turns exactOptionalPropertyTypes on, and a caller is often nobody.
+        write('nobody.cts', "export const options: import('cqs-pipeline').SendOptions = { principal: undefined };");
         const tools = [pinned('typescript'), pinned('@types/node'), 'jest@30', 'ts-jest@29'];
         run(app, 'npm', 'install', '--prefer-offline', specifier(), ...tools);
       });

@@ -213,3 +213,16 @@ describe('@Skip and only', () => {
       .and.include({ any: 1 });
   });
 });
+
+describe('a decorator that does not pass the context on', () => {
+  it('is told so, and the handler does not run', async () => {
+    let entries = 0;
+    const Ping = operation('Ping', () => entries++);
+    for (const spoil of [() => undefined, (context) => ({ ...context })]) {
+      const spoiler = { name: 'spoiler', wrap: (next) => (message, context) => next(message, spoil(context)) };
+      const { error } = await busOf([Ping], [cqs.exceptionHandling(), spoiler, cqs.retry()]).trySend(Ping);
+      expect(error.message).to.include('A decorator of Ping (PingHandler) did not pass the context on. Call next(');
+    }
+    expect(entries).to.equal(0);
+  });
+});

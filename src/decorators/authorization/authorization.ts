@@ -62,7 +62,9 @@ function requireAccess(next: Next, permissions: readonly string[], hasPermission
 }
 
 function unauthenticated(principal: unknown): UnauthenticatedError {
-  return new UnauthenticatedError(principal ? 'You must be signed in: the principal needs an id, as text.' : undefined);
+  return new UnauthenticatedError(
+    `You must be signed in: ${principal ? 'the principal needs an id, as text' : 'the call has no principal'}.`,
+  );
 }
 
 function askPolicies(next: Next, operation: Wiring): Next {
