@@ -37,12 +37,14 @@ class Tree {
   @IsString() label!: string;
   @IsArray() @ValidateNested({ each: true }) @Type(() => Tree) children!: Tree[];
 }
-const zodTree = (levels: number): z.ZodType =>
-  z.strictObject({ label: z.string(), children: z.array(levels ? zodTree(levels - 1) : z.never()) });
+const recursiveTree: z.ZodType = z.strictObject({ label: z.string(), children: z.array(z.lazy(() => recursiveTree)) });
+const unrolledTree = (levels: number): z.ZodType =>
+  z.strictObject({ label: z.string(), children: z.array(levels ? unrolledTree(levels - 1) : z.never()) });
 const treeOf = (label: string, levels: number): object => ({
   label,
   children: levels ? [treeOf(`${label}l`, levels - 1), treeOf(`${label}r`, levels - 1)] : [],
 });
+const trees = parsed((seed) => treeOf(`${seed}`, 3));
 
 const isAboveFrom = (to: number, args?: ValidationArguments) => to > (args!.object as Search).from;
 
@@ -74,7 +76,8 @@ export const shapes: Shape[] = [
       Object.fromEntries(patchable.filter((_, at) => (seed + 128) & (1 << at)).map((key) => [key, `text ${seed}`])),
     ),
   },
-  { title: 'A tree of 15 nodes', Class: Tree, zod: zodTree(3), inputs: parsed((seed) => treeOf(`${seed}`, 3)) },
+  { title: 'A tree of 15 nodes', Class: Tree, zod: recursiveTree, inputs: trees },
+  { title: 'That tree, where zod has one schema for each level', Class: Tree, zod: unrolledTree(3), inputs: trees },
   {
     title: 'A transform, a custom rule and a default',
     Class: Search,

@@ -135,6 +135,20 @@ describe('the instance', () => {
     }
   });
 
+  it('may be wide, with defaults and coercion', () => {
+    class Copied {
+      @IsOptional() @IsInt() size = 20;
+      @IsOptional() note?: string;
+    }
+    class Constructed extends Copied {
+      describe = () => this.size;
+    }
+    for (let at = 0; at < 40; at++) IsOptional()(Copied.prototype, `key${at}`);
+    expect({ ...schemaOf(Copied).parse({}) }).eql({ size: 20 });
+    expect({ ...schemaOf(Copied).parse({ size: '5', key3: null }, { coerce: true }) }).eql({ size: 5, key3: null });
+    expect(Object.keys(schemaOf(Constructed).parse({}))).eql(['size', 'describe']);
+  });
+
   it('may be wide, with keys in any order', () => {
     class Wide {}
     const entries = Array.from({ length: 40 }, (_, at) => [`key${at}`, at] as const);

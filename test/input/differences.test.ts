@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { expect } from 'chai';
 import { Type } from 'class-transformer';
-import { IsObject, ValidateIf, ValidateNested } from 'class-validator';
+import { IsObject, IsOptional, ValidateIf, ValidateNested } from 'class-validator';
 import {
   Arg,
   Checked,
@@ -41,6 +41,10 @@ const asProperty =
 const FOR_DATA: Record<string, Place> = {
   'a property': asProperty(),
   'a subclass': asProperty((Class) => class extends Class {}),
+  'a wide class': asProperty((Class) => {
+    for (let at = 0; at < 40; at++) IsOptional()(Class.prototype, `other${at}`);
+    return Class;
+  }),
   'carried fields': asProperty((Class) => fieldsOf(Class).onto()),
   'a property with a condition': (rules, options) => asProperty()([...rules, ValidateIf(() => true)], options),
   'a record in an array'(rules, options) {

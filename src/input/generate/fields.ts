@@ -1,9 +1,9 @@
 import type { Construction } from '../plan/layout';
 import type { Field } from '../plan/plan';
 import type { Settings } from '../plan/settings';
-import { checkStep, inspectAndCheckStep } from '../run/steps';
+import { bindStep, inspectAndCheckStep } from '../run/steps';
 import { js, literal, type Code, type Scope } from './code';
-import { checkCode, isLeftOut, isPure, pureRulesCode } from './rules';
+import { checkCode, checkStepCode, isLeftOut, isPure, pureRulesCode } from './rules';
 import { bindCode, inspectCode } from './shapes';
 
 /** The variable that holds a field's value in `bind`. */
@@ -24,12 +24,13 @@ export function storeCode(key: string, value: Code, construction: Construction):
 }
 
 /** A field's part of `bind`: what binds it, and what checks it once all fields are bound. */
-export function bindFieldCode(
-  field: Field,
-  construction: Construction,
-  settings: Settings,
-  scope: Scope,
-): { binding: Code; checking: Code } {
+interface FieldCode {
+  readonly binding: Code;
+  readonly checking: Code;
+}
+
+/** Writes out the usual cases of a field. */
+export function bindFieldCode(field: Field, construction: Construction, settings: Settings, scope: Scope): FieldCode {
   const value = valueOf(field);
   const fork = field.conditions.length > 0 ? js`fork${field.index}` : js`undefined`;
   const binding = js`${field.conditions.length > 0 && js`const ${fork} = run.fork();`}
@@ -37,18 +38,41 @@ export function bindFieldCode(
     ${storeCode(field.property, value, construction)}`;
   if (!isSimple(field)) return { binding, checking: checkCode(field, value, fork, scope) };
 
-  // A primitive that passes as it is goes straight into the instance, and is not looked at again.
+  const checking = js`if (!(${isLeftOut(field, value)})) {
+    ${pureRulesCode(field, value, scope)} if (!isUsual) ${checkStepCode(field, value, fork, scope)}
+  }`;
+  return withShortcut(field, { binding, checking }, js`true`, scope);
+}
+
+/** Like `bindFieldCode`, in half the code: a simple field leaves to the steps all that does not pass as it is. */
+export const briefFieldCode: typeof bindFieldCode = (field, construction, settings, scope) => {
+  if (!isSimple(field)) return bindFieldCode(field, construction, settings, scope);
+  const value = valueOf(field);
+  const preset = presetOf(field.property, construction);
+  const binding = js`${value} = ${scope.ref(bindStep)}(${scope.ref(field)}, ${value}, ${preset}, instance, input, run, depth, coerce);
+    ${storeCode(field.property, value, construction)}`;
+  const hasWork =
+    field.optional && construction !== 'construct' ? js`${value} !== undefined || ${preset} !== undefined` : js`true`;
+  return withShortcut(field, { binding, checking: checkStepCode(field, value, js`undefined`, scope) }, hasWork, scope);
+};
+
+/** A primitive that passes as it is goes straight into the instance, and is not looked at again. */
+function withShortcut(field: Field, { binding, checking }: FieldCode, hasWork: Code, scope: Scope): FieldCode {
+  const value = valueOf(field);
   const isOpen = js`isOpen${field.index}`;
-  const step = js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, undefined);`;
-  const mayConvert = !!field.fromText && js`&& typeof ${value} !== 'string'`;
   return {
     binding: js`let ${isOpen} = false;
-      isUsual = typeof ${value} !== 'object' && ${value} !== undefined ${mayConvert};
+      isUsual = ${isFinalPrimitive(field, value)};
       if (isUsual) { ${pureRulesCode(field, value, scope)} }
       if (isUsual) instance[${literal(field.property)}] = ${value};
-      else { ${binding} ${isOpen} = true; }`,
-    checking: js`if (${isOpen} && !(${isLeftOut(field, value)})) { ${pureRulesCode(field, value, scope)} if (!isUsual) ${step} }`,
+      else if (${hasWork}) { ${binding} ${isOpen} = true; }`,
+    checking: js`if (${isOpen}) { ${checking} }`,
   };
+}
+
+/** The expression that `value` is a primitive which binding leaves as it is, coerced or not. */
+export function isFinalPrimitive({ fromText }: Field, value: Code): Code {
+  return js`typeof ${value} !== 'object' && ${value} !== undefined ${!!fromText && js`&& typeof ${value} !== 'string'`}`;
 }
 
 /** A field's part of `inspect`. */

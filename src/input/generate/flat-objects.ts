@@ -2,7 +2,7 @@ import { layoutOf } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
 import { allOf, js, literal, type Code, type Scope } from './code';
-import { isSimple, valueOf } from './fields';
+import { isFinalPrimitive, isSimple, valueOf } from './fields';
 import { passesCode } from './inline-tests';
 import { isLeftOut } from './rules';
 
@@ -27,8 +27,10 @@ export function flatBindCode(plan: Plan, { maxDepth }: Settings, scope: Scope): 
   const isStray = allOf(fields.map(({ keys }) => js`key !== ${literal(keys[0]!)}`));
   const passes = fields.map((field) => {
     const value = valueOf(field);
-    const isFinal = js`typeof ${value} !== 'object' && ${value} !== undefined ${!!field.fromText && js`&& typeof ${value} !== 'string'`}`;
-    const tests = allOf([isFinal, ...field.rules.map((rule) => passesCode(rule, field, value, scope))]);
+    const tests = allOf([
+      isFinalPrimitive(field, value),
+      ...field.rules.map((rule) => passesCode(rule, field, value, scope)),
+    ]);
     return field.optional ? js`(${isLeftOut(field, value)} || (${tests}))` : tests;
   });
   return js`function bindFlat(input, run, depth, coerce) {

@@ -5,18 +5,22 @@ import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
 import { js, literal, Scope, type Code } from './code';
-import { bindFieldCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
+import { bindFieldCode, briefFieldCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
 import { flatBindCode } from './flat-objects';
 
 /** Up to this many keys, comparing one by one is faster than a look-up. */
 const FEW_KEYS = 16;
+
+/** V8 optimizes a long function late, and one of over 60 KB of bytecode never, so wider classes get briefer code. */
+const MANY_FIELDS = 32;
 
 /** Writes a plan's `bind` as one function. */
 export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
   const scope = new Scope();
   const { fields } = plan;
   const { construction, Construct, declared } = layoutOf(plan.Class);
-  const parts = fields.map((field) => bindFieldCode(field, construction, settings, scope));
+  const codeOf = fields.length > MANY_FIELDS ? briefFieldCode : bindFieldCode;
+  const parts = fields.map((field) => codeOf(field, construction, settings, scope));
   const others =
     construction === 'bare' ? [] : declared.filter((key) => !fields.some(({ property }) => property === key));
   // V8 gives an object room for as many properties as its constructor seems to assign.

@@ -36,7 +36,7 @@ export function pureRulesCode(field: Field, value: Code, scope: Scope): Code {
  * Whatever is out of the ordinary, a failure above all, is left to the same step that runs without generated code.
  */
 export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
-  const step = js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, ${fork});`;
+  const step = checkStepCode(field, value, fork, scope);
   const others = field.rules.filter((rule) => !isPure(rule));
   const isOrdinary = others.every(({ each, isAsync, condition }) => !each && !isAsync && !condition);
   if (!isOrdinary || field.conditions.length > 0 || field.awaits) return step;
@@ -45,6 +45,11 @@ export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): 
     if (!isUsual) ${step}
     else { ${others.map((rule) => constraintCode(rule, field, value, scope))} }
   }`;
+}
+
+/** The statement that leaves all of the field's rules to that step. */
+export function checkStepCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
+  return js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, ${fork});`;
 }
 
 function constraintCode(rule: Rule, field: Field, value: Code, scope: Scope): Code {

@@ -34,7 +34,7 @@ export function checkRules(field: Field, value: unknown, holder: object, run: Ru
 }
 
 /** Runs one rule, or leaves it for later if it is declared async. */
-export function checkRule(rule: Rule, field: Field, value: unknown, holder: object, run: Run): void {
+function checkRule(rule: Rule, field: Field, value: unknown, holder: object, run: Run): void {
   if (rule.condition && !holds(rule.condition, value, holder, run)) return;
   const items = rule.each ? itemsOf(value, field.shape.collection) : undefined;
   if (rule.each && !items) run.complain(NO_COLLECTION);
