@@ -8,7 +8,6 @@ import {
   ours,
   race,
   STOCK,
-  stock,
   throwing,
   verify,
   ZOD,
