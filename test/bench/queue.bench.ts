@@ -2,6 +2,7 @@ import { Queue, Worker } from 'bullmq';
 import { Authorize, Command, Handles, Named, createBus, fieldsOf } from 'cqs-pipeline';
 import { authorization, exceptionHandling, retry, validation } from 'cqs-pipeline';
 import { createQueue, createWorker } from 'cqs-pipeline/bullmq';
+import { gatherWrites } from '../../src/adapters/bullmq/gather-writes';
 import { redisFolder, startRedis } from '../support/servers/redis';
 import { record } from './measure';
 import { Order, orders } from './order';
@@ -35,18 +36,26 @@ interface Side {
   close(): Promise<unknown>;
 }
 
-/** It checks nothing and carries nothing but the order. Its one setting is to trim jobs as the other side does. */
-function bare(connection): Side {
+/**
+ * It checks nothing and carries nothing but the order. Its one setting is to trim jobs as the other side does.
+ * With `gathers` it borrows the adapter's gathering of writes, which BullMQ does not offer.
+ */
+async function bare(connection, gathers: boolean): Promise<Side> {
+  const name = gathers ? 'gathering' : 'bare';
+  const queue = new Queue(name, { connection });
+  const handle = async (job) => {
+    if (gathers) gatherWrites(workerClient);
+    return job.data.lines.length;
+  };
   const removeOnComplete = { age: 86_400, count: 10_000 };
-  const queue = new Queue('bare', { connection });
-  const worker = new Worker('bare', async (job) => job.data.lines.length, {
-    connection,
-    concurrency: CONCURRENCY,
-    removeOnComplete,
-  });
+  const worker = new Worker(name, handle, { connection, concurrency: CONCURRENCY, removeOnComplete });
+  const [queueClient, workerClient] = await Promise.all([queue.getBackend().client, worker.getBackend().client]);
   return {
     worker,
-    one: (input) => queue.add('orders.place', input),
+    one(input) {
+      if (gathers) gatherWrites(queueClient);
+      return queue.add('orders.place', input);
+    },
     all: () => queue.addBulk(inputs.map((data) => ({ name: 'orders.place', data }))),
     close: () => Promise.all([queue.close(), worker.close()]),
   };
@@ -93,22 +102,23 @@ const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.len
 async function main() {
   if (!redisFolder) return console.log('Skipped: redis-server is not installed.');
   const redis = await startRedis();
-  const sides = [bare(redis.connection), piped(redis.connection)];
+  const sides = [await bare(redis.connection, false), piped(redis.connection), await bare(redis.connection, true)];
   try {
     for (const [title, produce] of Object.entries(producers)) {
-      const rates: number[][] = [[], []];
+      const rates: number[][] = [[], [], []];
       for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-        for (const at of round % 2 ? [0, 1] : [1, 0]) {
+        for (const at of round % 2 ? [0, 1, 2] : [2, 1, 0]) {
           const rate = await jobsPerSecond(sides[at]!, produce);
           if (round >= 0) rates[at]!.push(rate);
         }
       }
       // Each round's ratio compares neighbours in time, so a change in the machine's load meets both.
-      const ratios = rates[1]!.map((rate, round) => rate / rates[0]![round]!);
+      const against = (rival: number) => median(rates[1]!.map((rate, round) => rate / rates[rival]![round]!));
       console.log(`\nAn order through a queue, ${title}`);
       record(`bare BullMQ, ${title}`, median(rates[0]!), 'jobs/s');
       record(`cqs-pipeline, ${title}`, median(rates[1]!), 'jobs/s');
-      record(`throughput against bare BullMQ, ${title}`, median(ratios), 'x');
+      record(`throughput against bare BullMQ, ${title}`, against(0), 'x');
+      record(`throughput against BullMQ with gathered writes, ${title}`, against(2), 'x');
     }
   } finally {
     await Promise.all(sides.map((side) => side.close()));

@@ -54,9 +54,11 @@ export class Admission {
     if (!Array.isArray(inputs)) throw new InvalidInputError('The inputs must be an array.');
     const jobs: NewJob[] = [];
     for (const [index, input] of [...inputs].entries()) {
-      const idempotencyKey = options.idempotencyKey && `${options.idempotencyKey}:${index}`;
+      const own = options.idempotencyKey
+        ? { ...options, idempotencyKey: `${options.idempotencyKey}:${index}` }
+        : options;
       try {
-        jobs.push(await this.admit(route, input, { ...options, idempotencyKey }));
+        jobs.push(await this.admit(route, input, own));
       } catch (error) {
         if (!(error instanceof InvalidInputError)) throw error;
         throw new InvalidInputError(error.issues.map((issue) => ({ ...issue, path: [index, ...issue.path] })));
@@ -125,8 +127,8 @@ export class Admission {
 
 /** An option that holds undefined would wipe out BullMQ's default. */
 function jobOptionsOf(jobId: string, route: Route, options: EnqueueOptions): NewJob['opts'] {
-  const { delay, priority, attempts, backoff } = options;
-  const opts: NewJob['opts'] = { jobId, ...route.jobOptions };
+  const { delay, priority, attempts = route.attempts, backoff = route.backoff } = options;
+  const opts: NewJob['opts'] = { jobId };
   if (delay !== undefined) opts.delay = Math.ceil(delay);
   if (priority !== undefined) opts.priority = priority;
   if (attempts !== undefined) opts.attempts = attempts;

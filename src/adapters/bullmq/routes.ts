@@ -13,8 +13,9 @@ export interface Route {
   readonly classes: MessageClasses;
   /** False if its marks say that a failure must not be repeated. */
   readonly repeats: boolean;
-  /** What its `@Retry` says, as BullMQ's options. */
-  readonly jobOptions: JobsOptions;
+  /** These three are what its `@Retry` says. */
+  readonly attempts: number | undefined;
+  readonly backoff: JobsOptions['backoff'];
   readonly maxDelayMs: number;
 }
 
@@ -36,10 +37,8 @@ function routeOf(operation: Operation): Route {
     Message,
     classes: classesOf(Message),
     repeats: !isSkipped && attempts !== 1,
-    jobOptions: {
-      ...(attempts !== undefined && { attempts }),
-      ...(delayMs !== undefined && { backoff: exponentialBackoff(delayMs) }),
-    },
+    attempts,
+    backoff: delayMs === undefined ? undefined : exponentialBackoff(delayMs),
     maxDelayMs,
   };
 }
