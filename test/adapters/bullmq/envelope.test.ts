@@ -1,16 +1,14 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { UnrecoverableError, Worker } from 'bullmq';
 import { expect } from 'chai';
 import { Transform, Type } from 'class-transformer';
-import { Allow, IsInt, IsOptional, IsString, ValidateNested } from 'class-validator';
+import { Allow, IsDate, IsInt, IsOptional, IsString, ValidateNested } from 'class-validator';
 import { AllowAnonymous, Authorize, Command, ConflictError, Named, UnexpectedError } from 'cqs-pipeline';
 import { busOf, handlerOf, rejectionOf } from '../../support/buses';
+import { readProjectFile } from '../../support/project';
 import { describeWithRedis } from '../../support/servers';
 import { open, recorder, rigOn, usual } from './rig';
 
-const folder = join(require.resolve('cqs-pipeline/package.json'), '../test/adapters/bullmq/fixtures');
-const fixture = JSON.parse(readFileSync(join(folder, 'version-1.json'), 'utf8'));
+const fixture = JSON.parse(readProjectFile('test/adapters/bullmq/fixtures/version-1.json'));
 const upperCase = Transform(({ value }) => value.toUpperCase());
 
 class Line {
@@ -47,6 +45,18 @@ describeWithRedis('the envelope', (server) => {
       [{ note: 'RAW', count: 3, line, extra }, fixture.fullest.principal, 'c-2', 'k-2', 'de-CH'],
       [{ note: 'BARE' }, { id: 'u' }, 'c-1', 'k-1', undefined],
     ]);
+  });
+
+  it('of the manual is read', async () => {
+    @Named('users.invite')
+    class Invite extends Command {
+      @IsString() email!: string;
+      @IsDate() until!: Date;
+    }
+    const { queue, work } = rig([handlerOf(Invite, ({ until }) => until, [Authorize('users:invite')])]);
+    work();
+    const [, text] = /```json\n(.*?)```/s.exec(readProjectFile('docs/queues.md'))!;
+    expect(await (await add(queue, JSON.parse(text))).result()).to.eql(new Date('2030-01-01'));
   });
 
   it('is written as version 1', async () => {

@@ -78,6 +78,23 @@ describeWithRedis('a job that fails', (server) => {
     }
   });
 
+  it('is repeated for a decorator of the app that defers its retry', async () => {
+    const onceMore = {
+      name: 'onceMore',
+      stage: 'resilience',
+      wrap: (next) => async (message, context) => {
+        try {
+          return await next(message, context);
+        } catch (error) {
+          if (context.deferRetry(error)) throw error;
+          return next(message, context);
+        }
+      },
+    };
+    const { attempts } = await run(failing(new Error('busy')), { decorators: [authorization(), onceMore] });
+    expect(attempts).to.eql([1, 2, 3, 4]);
+  });
+
   it('waits for the backoff, within maxDelayMs, and at least for retryAfterMs', async () => {
     const hour = 3_600_000;
     const call = { backoff: hour };
