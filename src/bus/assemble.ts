@@ -1,7 +1,7 @@
 import type { DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../errors';
 import { Contracts } from '../methods/contract-layers';
-import { unenforcedContractsOf } from '../methods/coverage';
+import { unenforcedContractsOf, wrapOverrides } from '../methods/coverage';
 import { methodOf } from '../methods/method';
 import { systemClock, type Clock } from '../pipeline/clock';
 import type { Context } from '../pipeline/context';
@@ -89,13 +89,15 @@ export function assemble(parts: Parts): { dispatcher: Dispatcher; routes: Route[
     const ordered = attached.length > 0 ? orderLayers(decorators, problems) : slots;
     return buildRoute(operation, endingFor, { ...shared, decorators, attached, slots: ordered });
   });
-  for (const { Class } of injector.graph.nodes.values()) {
-    const Listed = Class && services.listingOf(Class);
-    if (Class) problems.push(...bareMarksOn(Class, Listed), ...unenforcedContractsOf(Class, Listed !== undefined));
+  const built = [...injector.graph.nodes.values()].flatMap(({ Class }) => Class ?? []);
+  for (const Class of built) {
+    const Listed = services.listingOf(Class);
+    problems.push(...bareMarksOn(Class, Listed), ...unenforcedContractsOf(Class, Listed !== undefined));
   }
   problems.push(...injector.takeProblems());
 
   if (problems.length > 0) throw new ConfigurationError(problems);
+  new Set([...built, ...operations.map(({ handlerClass }) => handlerClass)]).forEach(wrapOverrides);
   for (const route of routes) (route.operation.kind === 'method' ? services : dispatcher).add(route);
   return { dispatcher, routes, services };
 }

@@ -2,7 +2,7 @@ import type { Class } from '../input';
 import { hasRules } from '../input/schema';
 import { Contracts, returnsOf } from '../methods/contract-layers';
 import { hasInvariants } from '../methods/coverage';
-import { describeMethod, hasContracts, methodOf } from '../methods/method';
+import { hasContracts, methodOf } from '../methods/method';
 import { Use } from '../methods/use';
 import type { HandlerDecorator } from '../pipeline/decorator';
 import { collectMarks, markedMethodsOf, type PlacedMark } from '../pipeline/marks';
@@ -44,11 +44,9 @@ export function unenforcedIn(operation: Operation, decorators: readonly HandlerD
 
 /** Those that `@Checked` does not cover. */
 function hasUncheckedContracts(operation: Operation): boolean {
-  const { handlerClass } = operation;
   const served = methodOf(operation);
-  if (served) return !served.checked && (hasContracts(served) || hasInvariants(handlerClass));
-  const handle = describeMethod(handlerClass.prototype, 'handle');
-  return returnsOf(operation).length > (handle.checked ? handle.returns.length : 0);
+  if (!served) return returnsOf(operation).length > 0;
+  return !served.checked && (hasContracts(served) || hasInvariants(operation.handlerClass));
 }
 
 /** Marks on methods of a handler or a message that no chain goes around. */

@@ -5,4 +5,4 @@ export { createBus } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
 export { Handles, type HandlerClass } from './handles';
 export { service } from './services/service';
-export type { MethodSettings, ParameterSetting, ServiceClass, ServiceEntry, ServiceSettings } from './services/service';
+export type { MethodSettings, ServiceClass, ServiceEntry, ServiceSettings } from './services/service';

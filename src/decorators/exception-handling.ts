@@ -1,8 +1,9 @@
 import { PipelineError, UnexpectedError, isRefusal } from '../errors';
 import { isBrokenContract } from '../methods/broken-contract';
 import { addOperationFrame } from '../methods/frames';
-import { callTrail, trailClock, type CallTrail } from '../methods/trail';
+import { callTrail, trailClock, type CallFrame } from '../methods/trail';
 import type { Context, HandlerDecorator } from '../pipeline';
+import { isAbort } from '../pipeline/is-abort';
 import { isThenable, settle } from '../pipeline/maybe-async';
 import { aFunction, optionProblems } from '../pipeline/option-checks';
 import { heardErrors, warn } from '../pipeline/warn';
@@ -16,14 +17,17 @@ export interface ExceptionHandlingOptions {
    * It is not awaited, and its own failure becomes a process warning.
    * The trail ends at the innermost operation that the error has left, which is where it is heard.
    */
-  readonly onError?: (error: PipelineError, context: Context, trail: CallTrail) => unknown;
+  readonly onError?: (error: PipelineError, context: Context, trail: readonly CallFrame[]) => unknown;
 }
+
+/** For each error object, which may live as long as the process does. */
+const MAX_REMEMBERED_CALLS = 1000;
 
 /** Lets only a `PipelineError` or an abort's reason out. All else becomes an `UnexpectedError`, which leaks nothing. */
 export function exceptionHandling(options: ExceptionHandlingOptions = {}): HandlerDecorator {
   const { map, onError } = options ?? {};
   /** A fault passes through every enclosing call. A shared error object is news again under another correlation id. */
-  const heardUnder = new WeakMap<PipelineError, string>();
+  const heardUnder = new WeakMap<PipelineError, Set<string>>();
 
   function typed(error: unknown, context: Context): PipelineError {
     if (error instanceof PipelineError) return error;
@@ -36,9 +40,16 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
     return new UnexpectedError(undefined, { cause: error, correlationId: context.correlationId });
   }
 
+  function isNews(error: PipelineError, correlationId: string): boolean {
+    const ids = heardUnder.get(error) ?? new Set<string>();
+    if (ids.has(correlationId)) return false;
+    heardUnder.set(error, ids.add(correlationId));
+    if (ids.size > MAX_REMEMBERED_CALLS) ids.delete(ids.values().next().value!);
+    return true;
+  }
+
   function hear(error: PipelineError, context: Context): void {
-    if (!onError || heardUnder.get(error) === context.correlationId) return;
-    heardUnder.set(error, context.correlationId);
+    if (!onError || !isNews(error, context.correlationId)) return;
     heardErrors.add(error);
     settle(
       () => onError(error, context, callTrail(error)),
@@ -75,11 +86,4 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
         }
       },
   };
-}
-
-/** Node's own APIs reject with an `AbortError` of their own, not with the signal's reason. */
-function isAbort(error: unknown, context: Context): boolean {
-  if (!context.aborted) return false;
-  const { name, cause } = (error ?? {}) as Partial<Error>;
-  return error === context.signal.reason || cause === context.signal.reason || name === 'AbortError';
 }

@@ -1,4 +1,6 @@
 import { performance } from 'node:perf_hooks';
+import type { MethodCall } from '../methods/method-call';
+import { redactedArguments } from '../methods/redaction';
 import { ContextKey, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
 import { settle } from '../pipeline/maybe-async';
 import { optionProblems } from '../pipeline/option-checks';
@@ -12,7 +14,7 @@ export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message:
 /** Options of `logging()`. */
 export interface LoggingOptions {
   readonly logger: Logger;
-  /** Adds the valid message, with `@Sensitive()` parts hidden. Input that is refused is never logged. Default: false. */
+  /** Adds the valid message or arguments, with `@Sensitive()` parts hidden. Input that is refused is never logged. Default: false. */
   readonly input?: boolean;
 }
 
@@ -73,7 +75,8 @@ function problemsWith(options: LoggingOptions): string[] {
 function noteInput(next: Next, operation: Wiring): Next {
   operation.explain('notes the input');
   return function logInput(message, context) {
-    context.get(findingsKey)!.input = redacted(message);
+    context.get(findingsKey)!.input =
+      operation.kind === 'method' ? redactedArguments(operation, message as MethodCall) : redacted(message);
     return next(message, context);
   };
 }

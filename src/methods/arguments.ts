@@ -85,13 +85,21 @@ function withDefaults<R>(
     literal && rules.has(position) ? [{ position, value: literal.value }] : [],
   );
   if (defaults.length === 0) return check;
+  const length = defaults.at(-1)!.position + 1;
   return function checkWithDefaults(args, call) {
     let filled = args;
     for (const { position, value } of defaults) {
       if (args[position] !== undefined) continue;
-      if (filled === args) filled = [...args];
+      if (filled === args) filled = copyOf(args, length);
       filled[position] = typeof value === 'object' ? structuredClone(value) : value;
     }
     return check(filled, call);
   };
+}
+
+/** An array that grows afterwards is allocated twice. */
+function copyOf(args: readonly unknown[], leastLength: number): unknown[] {
+  const copy = new Array<unknown>(Math.max(args.length, leastLength));
+  for (let at = 0; at < copy.length; at++) copy[at] = args[at];
+  return copy;
 }

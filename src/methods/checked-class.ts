@@ -5,7 +5,6 @@ import { wrapMembers } from './coverage';
 import { chainOf } from './declarations';
 import { methodFrame } from './frames';
 import { Invariants, construction, noteConstructed } from './invariants';
-import { describeMethod } from './method';
 import { exemptions } from './suspension';
 import { TermsOfMethod } from './terms';
 import { addFrame, trailClock } from './trail';
@@ -23,25 +22,24 @@ export function onClassReplaced(listener: Listener): void {
 
 /** What the end of a constructor does, for one class that is being built. */
 interface Completion {
-  /** False if a checked subclass is being built, whose own constructor ends later. */
-  readonly isLast: boolean;
+  /** Undefined also if a checked subclass is being built, whose own constructor ends later. */
   readonly invariants: Invariants | undefined;
+  /** False if a subclass that is not checked itself goes on building the object, out of sight. */
+  readonly isWhole: boolean;
 }
 
 /** A subclass that checks construction, and that wraps the overrides of its own subclasses when it first meets them. */
 export function checkedClassOf(Original: Class): Class {
   const completions = new WeakMap<object, Completion>();
-  let plan: TermsOfMethod | undefined;
+  const plan = new TermsOfMethod(Original, undefined);
 
   const Replacement = class extends (Original as new (...args: unknown[]) => object) {
     constructor(...args: unknown[]) {
-      plan ??= new TermsOfMethod(describeMethod(Original, undefined));
       const began = trailClock.now;
       const { isSuspended } = exemptions;
       try {
         if (!completions.has(new.target)) completions.set(new.target, completionOf(new.target, Replacement));
-        const terms = isSuspended ? plan.whileSuspended() : (plan.settled ?? plan.for(Original));
-        const valid = terms.checkArguments(args);
+        const valid = plan.now(Original).checkArguments(args);
         if (valid instanceof Promise) throw cannotWait(plan.method.label, undefined, valid);
         construction.depth++;
         try {
@@ -49,20 +47,37 @@ export function checkedClassOf(Original: Class): Class {
         } finally {
           construction.depth--;
         }
-        const { isLast, invariants } = completions.get(new.target)!;
-        if (isLast) noteConstructed(this);
-        if (!isSuspended) invariants?.around(this, nothing);
+        const { invariants, isWhole } = completions.get(new.target)!;
+        if (invariants) noteConstructed(this);
+        if (isWhole && !isSuspended) invariants?.around(this, nothing);
       } catch (error) {
         addFrame(error, methodFrame(plan.method, undefined, args, new.target), began);
         throw error;
       }
     }
   };
-  Object.defineProperties(Replacement, { name: { value: Original.name }, length: { value: Original.length } });
-  copyMetadata(Original, Replacement);
+  standIn(Replacement, Original);
   replacements.add(Replacement);
   for (const listener of listeners) listener(Original, Replacement);
   return Replacement;
+}
+
+/** Other libraries look at a class's own members and own metadata, and find them as they were. */
+function standIn(Replacement: Class, Original: Class): void {
+  // An instance that a static field holds was built before the class was replaced.
+  function isInstance(this: Class, value: unknown): boolean {
+    return Original[Symbol.hasInstance].call(this === Replacement ? Original : this, value);
+  }
+  Object.defineProperties(Replacement, {
+    name: { value: Original.name },
+    length: { value: Original.length },
+    [Symbol.hasInstance]: { value: isInstance },
+  });
+  copyMetadata(Original, Replacement);
+  for (const key of Reflect.ownKeys(Original.prototype).filter((one) => one !== 'constructor')) {
+    Object.defineProperty(Replacement.prototype, key, Object.getOwnPropertyDescriptor(Original.prototype, key)!);
+    copyMetadata(Original.prototype, Replacement.prototype, key);
+  }
 }
 
 function nothing(): void {}
@@ -70,10 +85,9 @@ function nothing(): void {}
 function completionOf(Built: Class, Replacement: Class): Completion {
   const chain = chainOf(Built) as Class[];
   const heirs = chain.slice(0, chain.indexOf(Replacement));
-  if (heirs.some((Heir) => replacements.has(Heir))) return { isLast: false, invariants: undefined };
+  if (heirs.some((Heir) => replacements.has(Heir))) return { invariants: undefined, isWhole: false };
   if (heirs.length > 0) wrapMembers(Built);
-  const invariants = Invariants.of(Built, 'construction');
-  // A subclass that is not checked itself goes on building the object, out of sight.
   const goesOn = (Heir: Class): boolean => sourceOf(Heir).hasConstructor || sourceOf(Heir).hasInitializers;
-  return { isLast: true, invariants: invariants && heirs.some(goesOn) ? undefined : invariants };
+  const invariants = Invariants.of(Built, 'construction');
+  return { invariants, isWhole: !invariants || !heirs.some(goesOn) };
 }

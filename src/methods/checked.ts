@@ -5,7 +5,7 @@ import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
 import { cannotWait } from './arguments';
 import { checkedClassOf } from './checked-class';
 import { watch, wrapMembers } from './coverage';
-import { declarationAt, declarationsIn, placeOf, type Body, type CheckedOptions, type Key } from './declarations';
+import { declarationAt, placeOf, type Body, type CheckedOptions, type Key } from './declarations';
 import { partsOf } from './members';
 import { describeMethod, type Method } from './method';
 import { asyncRuleIn } from './value-rules';
@@ -13,7 +13,7 @@ import { wrapperOf } from './wrapper';
 
 /**
  * Enforces `@Arg`, `@Valid`, `@Returns` and `@Invariant`, with no bus: on one method or accessor, or on a class for all
- * its methods and its constructor. A class with a contract is replaced by a subclass of the same name.
+ * its methods and its constructor. The class is replaced by a subclass of the same name.
  */
 export function Checked(options: CheckedOptions = {}): ClassDecorator & MethodDecorator {
   return ((holder: object, key?: Key, descriptor?: PropertyDescriptor) => {
@@ -32,13 +32,9 @@ function checkClass(Class: Class): Class {
   watch(Class);
   methods.forEach(refuseWaiting);
   if (own.checked!.types) requireTypes(methods);
-  const declarations = declarationsIn(Class).map(([, declaration]) => declaration);
   const waiting = asyncRuleIn([...own.rules.values()].flat());
   if (waiting) throw cannotWait(placeOf(Class, undefined), `the rule ${waiting}`);
-  const hasContract = declarations.some(
-    (one) => one.rules.size > 0 || one.returns || one.isInvariant || one.checked?.types,
-  );
-  return hasContract ? checkedClassOf(Class) : Class;
+  return checkedClassOf(Class);
 }
 
 function checkMember(holder: object, key: string | symbol, descriptor: PropertyDescriptor): PropertyDescriptor {

@@ -4,7 +4,7 @@ import { defineMark, type Mark } from '../pipeline/marks';
 import { labelOf, type Operation } from '../pipeline/operation';
 import { argumentBinderOf, argumentCheckOf, asGiven, cannotWait } from './arguments';
 import { declarationsOfHandler } from './declarations';
-import { methodOf, type Method } from './method';
+import { describeMethod, methodOf, type Method } from './method';
 import type { MethodCall } from './method-call';
 import { resultCheckOf } from './results';
 
@@ -49,8 +49,12 @@ export function checkingResult(next: Next, operation: Operation, options: Schema
   };
 }
 
+/** The `@Returns` that are the bus's to enforce. A handler that is `@Checked` sees to its own. */
 export function returnsOf(operation: Operation): Method['returns'] {
   const { handlerClass, messageClass } = operation;
   if (!messageClass) return methodOf(operation)!.returns;
-  return declarationsOfHandler(handlerClass, messageClass).flatMap(({ returns }) => (returns ? [returns] : []));
+  const all = declarationsOfHandler(handlerClass, messageClass).flatMap(({ returns }) => (returns ? [returns] : []));
+  if (all.length === 0) return all;
+  const handle = describeMethod(handlerClass.prototype, 'handle');
+  return handle.checked ? all.filter((rules) => !handle.returns.includes(rules)) : all;
 }

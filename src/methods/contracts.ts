@@ -3,32 +3,47 @@ import type { Class } from '../input';
 import { isAsyncFunction } from '../input/plan/rules';
 import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
 import type { MarkDecorator } from '../pipeline/marks';
+import { forParameters } from '../pipeline/parameter-decorators';
 import type { Principal } from '../pipeline/sender';
 import { watch } from './coverage';
 import { classOf, declarationAt, placeOf, type Key, type ValueRule } from './declarations';
 import { isClassRule, requireRules } from './value-rules';
 
+/** For a parameter, or for a setter: `tsc` drops the decorators of a setter's parameter unless the setter has one too. */
+export type ArgumentDecorator = (
+  target: object,
+  key: string | symbol | undefined,
+  positionOrSetter: number | PropertyDescriptor,
+) => void;
+
 /**
- * Holds a parameter to class-validator rules: `@Arg(IsInt(), Min(1))`. On a rest parameter they hold for each item.
- * It needs `@Checked()`, or the class in a bus's `services`.
+ * Holds a parameter, or the value of the setter that it stands on, to class-validator rules: `@Arg(IsInt(), Min(1))`.
+ * On a rest parameter they hold for each item. It needs `@Checked()`, or the class in a bus's `services`.
  */
-export function Arg(...rules: [ValueRule, ...ValueRule[]]): ParameterDecorator {
-  return (holder, key, position) => addRules('Arg', rules, holder, key, position);
+export function Arg(...rules: [ValueRule, ...ValueRule[]]): ArgumentDecorator {
+  return forParameters<ArgumentDecorator>((holder, key, position) => addRules('Arg', rules, holder, key, position));
 }
 
 /** Binds a parameter, or each item of an array, to a class and checks it deeply. The body gets the instance. */
-export function Valid(Class: Class): ParameterDecorator {
-  return (holder, key, position) => {
+export function Valid(Class: Class): ArgumentDecorator {
+  return forParameters<ArgumentDecorator>((holder, key, position) => {
     if (!isClassRule(Class)) {
       throw new ConfigurationError(
         `@Valid on ${placeOf(holder, key)} was given no class. Write @Valid(TheClass), and look for a circular import.`,
       );
     }
     addRules('Valid', [Class], holder, key, position);
-  };
+  });
 }
 
-function addRules(name: string, rules: readonly ValueRule[], holder: object, key: Key, position: number): void {
+function addRules(
+  name: string,
+  rules: readonly ValueRule[],
+  holder: object,
+  key: Key,
+  at: number | PropertyDescriptor,
+): void {
+  const position = (typeof at === 'object' && at.set ? 0 : at) as number;
   const subject = requireParameter(name, holder, key, position);
   if (rules.length === 0) throw new ConfigurationError(`${subject} has no rule. Give one, such as IsInt().`);
   requireRules(rules, subject);
@@ -50,14 +65,14 @@ function requireParameter(name: string, holder: object, key: Key, position: unkn
 export function Caller<T = Principal | string | number>(
   principalOf?: (argument: T) => Principal | undefined,
 ): ParameterDecorator {
-  return (holder, key, position) => {
+  return forParameters((holder, key, position) => {
     const subject = requireParameter('Caller', holder, key, position);
     const declaration = declarationAt(holder, key);
     if (typeof holder === 'function' || declaration.caller) {
       throw new ConfigurationError(`${subject} cannot apply. Put it on one parameter of an instance method.`);
     }
     declaration.caller = { position, principalOf: principalOf ?? ((argument) => argument) };
-  };
+  });
 }
 
 /**

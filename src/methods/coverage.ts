@@ -59,6 +59,11 @@ export function unenforcedContractsOf(Class: Class, isListed: boolean): string[]
 /** From now on the contracts of a service hold for calls that bypass its bus, and no longer refuse them. */
 export function noteListed(Class: Class): void {
   listedServices.add(Class);
+  wrapOverrides(Class);
+}
+
+/** Wraps the members of a class that a bus uses. An override with no decorator cannot be known of any sooner. */
+export function wrapOverrides(Class: Class): void {
   if (declarationsIn(Class).length > 0) wrapMembers(Class);
 }
 

@@ -5,19 +5,20 @@ import type { HandlerDecorator } from '../pipeline/decorator';
 import { andThen, settle } from '../pipeline/maybe-async';
 import { aFunction, optionProblems, type OptionCheck } from '../pipeline/option-checks';
 import type { MethodCall } from './method-call';
+import { Unawaited } from './unawaited';
 
-/** A service's call, or a handler's: then the method is `handle`, the one argument is the message, and the instance is known once it is entered. */
-export type HookedCall = MethodCall<object | undefined>;
-
-/** What `hooks` makes a decorator of. Promises are awaited, and what a hook throws becomes the call's error. */
+/**
+ * What `hooks` makes a decorator of. Promises are awaited, and what a hook throws becomes the call's error.
+ * For a handler the method is `handle`, the one argument is the message, and the instance is known once it is entered.
+ */
 export interface Hooks extends Pick<HandlerDecorator, 'name' | 'stage' | 'inside' | 'outside' | 'appliesTo'> {
   /** If it throws, the call ends here and no other of these hooks runs. */
-  onEntry?(call: HookedCall, context: Context): unknown;
-  onSuccess?(call: HookedCall, result: unknown, context: Context): unknown;
+  onEntry?(call: MethodCall<object | undefined>, context: Context): unknown;
+  onSuccess?(call: MethodCall<object | undefined>, result: unknown, context: Context): unknown;
   /** The error goes on to the caller, unless this throws another. */
-  onError?(call: HookedCall, error: unknown, context: Context): unknown;
+  onError?(call: MethodCall<object | undefined>, error: unknown, context: Context): unknown;
   /** Runs last, however the call ended. */
-  onExit?(call: HookedCall, context: Context): unknown;
+  onExit?(call: MethodCall<object | undefined>, context: Context): unknown;
 }
 
 const HOOKS = ['onEntry', 'onSuccess', 'onError', 'onExit'] as const;
@@ -59,7 +60,7 @@ export function hooks(given: Hooks): HandlerDecorator {
         const run = (): unknown =>
           settle(
             () => next(message, context),
-            ending((result) => given.onSuccess?.(call, result, context), give),
+            ending((result) => given.onSuccess?.(call, Unawaited.open(result), context), give),
             ending((error) => given.onError?.(call, error, context), raise),
           );
         return after(given.onEntry?.(call, context), () => settle(run, ending(exit, give), ending(exit, raise)));
@@ -68,7 +69,7 @@ export function hooks(given: Hooks): HandlerDecorator {
   };
 }
 
-function handlerCall(message: unknown, { dispatch }: Context): HookedCall {
+function handlerCall(message: unknown, { dispatch }: Context): MethodCall<object | undefined> {
   return {
     get instance() {
       return dispatch.handler;

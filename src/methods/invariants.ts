@@ -3,12 +3,26 @@ import type { Context } from '../pipeline/context';
 import { brokenContract } from './broken-contract';
 import { declarationsIn, type Body } from './declarations';
 
-/** How many checked calls are under way on each object that has invariants. */
-const visits = new WeakMap<object, { open: number }>();
-const constructed = new WeakSet<object>();
+/** What is known of an object that has invariants. */
+interface Standing {
+  openCalls: number;
+  isConstructed: boolean;
+}
+
+const standings = new WeakMap<object, Standing>();
 
 /** How many checked constructors are running. An object has no identity to go by until its own has ended. */
 export const construction = { depth: 0 };
+
+function standingOf(object: object): Standing {
+  let standing = standings.get(object);
+  if (!standing) standings.set(object, (standing = { openCalls: 0, isConstructed: false }));
+  return standing;
+}
+
+export function noteConstructed(object: object): void {
+  standingOf(object).isConstructed = true;
+}
 
 /** The invariants of one class. */
 export class Invariants {
@@ -23,68 +37,76 @@ export class Invariants {
     return keys.length > 0 ? new Invariants([...new Set(keys)], occasion) : undefined;
   }
 
-  /** Starts a call on the object. It must be ended with `leave`, or with `abandon` if the body throws. */
-  enter(object: object): void {
-    const visit = visits.get(object);
-    if (visit) visit.open++;
-    else visits.set(object, { open: 1 });
-  }
-
-  abandon(object: object): void {
-    visits.get(object)!.open--;
-  }
-
-  /** Checks once the result has come, unless another call is still under way. */
-  leave(object: object, result: unknown, context?: Context): unknown {
-    if (result instanceof Promise) {
-      return result.then(
-        (value) => this.leave(object, value, context),
-        (error: unknown) => {
-          this.abandon(object);
-          throw error;
-        },
-      );
-    }
-    try {
-      // The call stays open meanwhile, as an invariant may use checked members.
-      const isWhole = construction.depth === 0 || constructed.has(object);
-      if (isWhole && visits.get(object)!.open === 1) for (const key of this.keys) this.require(object, key, context);
-    } finally {
-      this.abandon(object);
-    }
-    return result;
+  /** Undefined for a method that is called apart from its object. */
+  enter(self: unknown, context?: Context): Visit | undefined {
+    return typeof self === 'object' && self !== null ? new Visit(this, self, context) : undefined;
   }
 
   /** Runs a whole call. */
-  around(object: object, body: () => unknown, context?: Context): unknown {
-    let result: unknown;
-    this.enter(object);
+  around(self: unknown, body: () => unknown, context?: Context): unknown {
+    const visit = this.enter(self, context);
     try {
-      result = body();
+      return visit ? visit.leave(body()) : body();
     } catch (error) {
-      this.abandon(object);
+      visit?.abandon();
       throw error;
     }
-    return this.leave(object, result, context);
   }
 
-  private require(object: object, key: string | symbol, context: Context | undefined): void {
-    let verdict: unknown;
-    let cause: unknown;
-    try {
-      verdict = (Reflect.get(object, key) as Body).call(object);
-    } catch (error) {
-      [verdict, cause] = [false, error];
+  require(object: object, context?: Context): void {
+    for (const key of this.keys) {
+      let verdict: unknown;
+      let cause: unknown;
+      try {
+        verdict = (object as Record<string | symbol, Body>)[key]!();
+      } catch (error) {
+        [verdict, cause] = [false, error];
+      }
+      if (verdict === true) continue;
+      const remedy = verdict === false ? '' : ' It must return true or false.';
+      throw brokenContract(
+        `The invariant ${object.constructor.name}.${String(key)} does not hold after ${this.occasion}.${remedy}`,
+        { cause, correlationId: context?.correlationId },
+      );
     }
-    if (verdict === true) return;
-    const remedy = verdict === false ? '' : ' It must return true or false.';
-    throw brokenContract(
-      `The invariant ${object.constructor.name}.${String(key)} does not hold after ${this.occasion}.${remedy}`,
-      { cause, correlationId: context?.correlationId },
-    );
   }
 }
 
-export function noteConstructed(object: object): void {
-  constructed.add(object);
+/** One checked call on an object. It ends with `leave`, or with `abandon` if it fails. */
+export class Visit {
+  private readonly standing: Standing;
+  private isOpen = true;
+
+  constructor(
+    private readonly invariants: Invariants,
+    private readonly object: object,
+    private readonly context: Context | undefined,
+  ) {
+    this.standing = standingOf(object);
+    this.standing.openCalls++;
+  }
+
+  abandon(): void {
+    if (this.isOpen) this.standing.openCalls--;
+    this.isOpen = false;
+  }
+
+  /** Checks once the result has come, unless another call is still under way. */
+  leave(result: unknown): unknown {
+    if (result instanceof Promise) return this.leaveAfter(result);
+    const { openCalls, isConstructed } = this.standing;
+    // The call stays open meanwhile, as an invariant may use checked members.
+    if (openCalls === 1 && (isConstructed || construction.depth === 0))
+      this.invariants.require(this.object, this.context);
+    this.abandon();
+    return result;
+  }
+
+  private async leaveAfter(result: Promise<unknown>): Promise<unknown> {
+    try {
+      return this.leave(await result);
+    } finally {
+      this.abandon();
+    }
+  }
 }

@@ -32,6 +32,7 @@ export function membersOf(holder: object): Member[] {
     }
   }
   descriptors.delete('constructor');
+  descriptors.delete(Symbol.hasInstance);
   return [...descriptors].flatMap(([key, descriptor]) =>
     // An enumerable function is data, such as a nested class or a callback, unless an ES5 class put it on a prototype.
     descriptor.enumerable && typeof holder === 'function'

@@ -1,4 +1,5 @@
 import { isClass } from '../input/metadata/lineage';
+import { Context } from '../pipeline/context';
 import type { Operation } from '../pipeline/operation';
 import { HIDDEN } from '../pipeline/safe-copy';
 import { redacted, sensitivePositionsOf } from '../pipeline/sensitive';
@@ -21,6 +22,8 @@ export function redactedFor({ levels, key, rules, types }: Method, args: readonl
   const shown = args.slice(0, MAX_ARGUMENTS).map((argument, at) => {
     const positions = restAt >= 0 && at > restAt ? [at, restAt] : [at];
     if (positions.some((position) => hidden.includes(position))) return HIDDEN;
+    // A checked handler is given one, and it leads to the principal and to the whole bus.
+    if (argument instanceof Context) return '[context]';
     const declared = positions.flatMap((position) => rules.get(position)?.flat() ?? []).find(isClassRule);
     return redacted(argument, declared ?? positions.map((position) => types[position]).find(isClass));
   });

@@ -1,10 +1,12 @@
 import { ConfigurationError } from '../errors';
 import type { Class, SchemaOptions } from '../input';
 import { argumentBinderOf, argumentCheckOf, asGiven, type ArgumentCheck } from './arguments';
-import { chainOf, classOf, declarationsIn } from './declarations';
+import { chainOf, classOf, declarationsIn, type Key } from './declarations';
 import { Invariants } from './invariants';
+import type { Part } from './members';
 import { describeMethod, hasContracts, type Method } from './method';
 import { resultCheckOf, type ResultCheck } from './results';
+import { exemptions } from './suspension';
 
 /** What a wrapper does around the body. */
 export interface Terms {
@@ -26,20 +28,34 @@ export function schemaOptionsOf({ checked }: Method): SchemaOptions {
 
 /** Plans a wrapper's work when it is first needed: all classes are defined by then. */
 export class TermsOfMethod {
-  /** Set once it is known that they hold for every call. */
-  settled: Terms | undefined = undefined;
+  /** Set once it is known that they hold for every call. It has no earlier value, so the optimizer takes it for constant. */
+  declare private settled?: Terms;
+  private described: Method | undefined;
   private planned: Terms | undefined;
   private suspended: Terms | undefined;
   private readonly byClass = new WeakMap<Class, Terms>();
 
-  constructor(readonly method: Method) {}
+  constructor(
+    private readonly holder: object,
+    private readonly key: Key,
+    private readonly part?: Part,
+  ) {}
 
-  whileSuspended(): Terms {
+  get method(): Method {
+    return (this.described ??= describeMethod(this.holder, this.key, this.part));
+  }
+
+  /** The terms of a call that begins now. */
+  now(self: unknown): Terms {
+    return exemptions.isSuspended ? this.whileSuspended() : (this.settled ?? this.for(self));
+  }
+
+  private whileSuspended(): Terms {
     return (this.suspended ??= { ...NO_TERMS, checkArguments: argumentBinderOf(this.method) });
   }
 
   /** Throws if nothing asks for the contract to be enforced. A subclass may, when it calls its base with `super`. */
-  for(self: unknown): Terms {
+  private for(self: unknown): Terms {
     const { method } = this;
     if (method.checked) return (this.settled = this.plan());
     const Class = classOf(self ?? method.holder);

@@ -16,9 +16,6 @@ export interface CallFrame {
   toJSON(): { class: string; method: string; args: unknown[] };
 }
 
-/** Innermost first. As text it has one line for each frame. */
-export type CallTrail = readonly CallFrame[];
-
 const MAX_FRAMES = 50;
 const MAX_LINE = 1000;
 const MAX_CAUSES = 10;
@@ -63,8 +60,9 @@ const trails = new WeakMap<object, { readonly frames: Frame[]; readonly since: n
 /**
  * The checked methods, service methods and handlers that an error has passed out of, innermost first and at most 50.
  * An error continues the trail of its `cause`. A thrown value that is no object has none.
+ * As text, the trail has one line for each frame.
  */
-export function callTrail(error: unknown): CallTrail {
+export function callTrail(error: unknown): readonly CallFrame[] {
   const frames = [...framesOf(error)];
   return Object.defineProperty(frames, 'toString', { value: () => frames.join('\n') });
 }

@@ -1,8 +1,9 @@
 import { cannotWait } from './arguments';
 import type { Body } from './declarations';
 import { methodFrame } from './frames';
+import type { Visit } from './invariants';
 import { unwrapped, wrappers, type Member } from './members';
-import { describeMethod, type Method } from './method';
+import type { Method } from './method';
 import { exemptions, takeClearance } from './suspension';
 import { TermsOfMethod, type Terms } from './terms';
 import { addFrame, trailClock } from './trail';
@@ -12,35 +13,31 @@ export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
   const given = descriptor[part] as Body;
   if (wrappers.get(given)?.holder === holder) return given;
   const body = unwrapped(given);
-  let plan: TermsOfMethod | undefined;
+  const plan = new TermsOfMethod(holder, key, part);
 
   // It calls the body itself, so that a stack trace gains one frame. It makes no closure, which every call would pay for.
+  // All methods share its code, so it is fast only while it is short enough for V8 to inline: run the benchmark.
   const { wrapper } = {
     wrapper(this: unknown, ...args: unknown[]): unknown {
       if (exemptions.cleared !== undefined && takeClearance(holder, key, this, args)) return body.apply(this, args);
-      plan ??= new TermsOfMethod(describeMethod(holder, key, part));
       const began = trailClock.now;
-      let entered: Terms['invariants'];
+      let visit: Visit | undefined;
       try {
-        const terms = exemptions.isSuspended ? plan.whileSuspended() : (plan.settled ?? plan.for(this));
+        const terms = plan.now(this);
         const valid = terms.checkArguments(args);
         let result: unknown;
         if (valid !== args && valid instanceof Promise) {
           result = callOnceValid(valid, plan.method, terms, body, this);
         } else {
-          if (terms.invariants !== undefined && isObject(this)) (entered = terms.invariants).enter(this);
+          visit = terms.invariants?.enter(this);
           result = body.apply(this, valid as unknown[]);
-          const left = entered;
-          entered = undefined;
-          if (left !== undefined) result = left.leave(this as object, result);
+          if (visit !== undefined) result = visit.leave(result);
         }
         if (terms.checkResult !== undefined) result = terms.checkResult(result);
         return typeof result === 'object' ? withTrail(result, plan.method, this, args, began) : result;
       } catch (error) {
-        entered?.abandon(this as object);
-        addFrame(error, methodFrame(plan.method, this, args), began);
-        if (plan.method.isAsync) return Promise.reject(error);
-        throw error;
+        visit?.abandon();
+        return fail(error, plan.method, this, args, began);
       }
     },
   };
@@ -48,15 +45,17 @@ export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
   return disguised(wrapper, given);
 }
 
-function isObject(self: unknown): self is object {
-  return typeof self === 'object' && self !== null;
+function fail(error: unknown, method: Method, self: unknown, args: unknown[], began: number): Promise<never> {
+  addFrame(error, methodFrame(method, self, args), began);
+  if (method.isAsync) return Promise.reject(error);
+  throw error;
 }
 
 function callOnceValid(valid: Promise<unknown[]>, method: Method, terms: Terms, body: Body, self: unknown): unknown {
   if (!method.isAsync) throw cannotWait(method.label, undefined, valid);
   return valid.then((args) => {
     const call = (): unknown => body.apply(self, args);
-    return terms.invariants && isObject(self) ? terms.invariants.around(self, call) : call();
+    return terms.invariants ? terms.invariants.around(self, call) : call();
   });
 }
 
@@ -70,10 +69,7 @@ function isBarePromise(result: unknown): result is Promise<unknown> {
 }
 
 function trailing(result: Promise<unknown>, method: Method, self: unknown, args: unknown[], began: number): unknown {
-  return result.catch((error: unknown) => {
-    addFrame(error, methodFrame(method, self, args), began);
-    throw error;
-  });
+  return result.catch((error: unknown) => fail(error, method, self, args, began));
 }
 
 /** Gives a stand-in the name, length, kind and properties of a function, and the metadata that libraries put on it. */
@@ -83,9 +79,9 @@ function disguised<F extends object>(standIn: F, original: object): F {
   return Object.setPrototypeOf(Object.defineProperties(standIn, own), Object.getPrototypeOf(original));
 }
 
-export function copyMetadata(from: object, to: object): void {
-  for (const name of Reflect.getOwnMetadataKeys(from)) {
-    Reflect.defineMetadata(name, Reflect.getOwnMetadata(name, from), to);
+export function copyMetadata(from: object, to: object, key?: string | symbol): void {
+  for (const name of Reflect.getOwnMetadataKeys(from, key!)) {
+    Reflect.defineMetadata(name, Reflect.getOwnMetadata(name, from, key!), to, key!);
   }
 }
 

@@ -51,7 +51,7 @@ export function safeCopy(root: unknown, rootVeil: Veil): unknown {
       : [...(object instanceof Error ? ['name', 'message'] : []), ...Object.keys(object)];
     const size = isMap ? object.size : (keys as string[]).length;
     const entries = take<unknown, [string, unknown]>(keys, (key) => {
-      const name = typeof key === 'object' ? '[object]' : clip(String(key));
+      const name = typeof key === 'object' ? '[object]' : String(primitive(key));
       const read = (): unknown => (isMap ? object.get(key) : Reflect.get(object, key as string));
       return [name, copy(veil.hides(name) ? () => HIDDEN : read, veil)];
     });

@@ -1,10 +1,10 @@
-// For the arguments of a service's method, use `redactedArguments(operation, call)` in src/methods/redaction.ts.
 import { ConfigurationError } from '../errors';
 import type { Class } from '../input';
 import { ownDeclarations } from '../input/metadata/declarations';
 import { designTypeOf, isClass, lineageOf } from '../input/metadata/lineage';
 import { transformedProperties, transformsOf } from '../input/metadata/transforms';
 import { requireLegacyDecorators } from './legacy-decorators';
+import { forParameters } from './parameter-decorators';
 import { HIDDEN, safeCopy, type Veil } from './safe-copy';
 import { signatureOf } from './signature';
 
@@ -22,7 +22,7 @@ const everyKey = new Set<string>();
  * too. On a constructor's parameter it also hides the property of that name.
  */
 export function Sensitive(): (target: object, key: Key, position?: number | PropertyDescriptor) => void {
-  return (target, key, position) => {
+  return forParameters<ReturnType<typeof Sensitive>>((target, key, position) => {
     requireLegacyDecorators('Sensitive', key);
     const Owner = (typeof target === 'function' ? target : target.constructor) as Class;
     if (typeof position === 'number') {
@@ -37,7 +37,7 @@ export function Sensitive(): (target: object, key: Key, position?: number | Prop
     if (name === undefined) return;
     properties.set(Owner, [...(properties.get(Owner) ?? []), name]);
     everyKey.add(folded(name));
-  };
+  });
 }
 
 /** The positions that are marked in one declaration of a method. */

@@ -58,6 +58,27 @@ describe('exceptionHandling()', () => {
     expect(heard).to.eql(['Inner', 'Inner']);
   });
 
+  it('hears once in each of many concurrent calls that share one error object', async () => {
+    const shared = Promise.reject(new cqs.TransientError());
+    const Inner = operation('Inner', () => shared);
+    const Outer = operation('Outer', (_, { send }) => send(Inner));
+    const bus = busOf(
+      [Outer, Inner],
+      [exceptionHandling({ onError: (_, context) => heard.push(context.correlationId) })],
+    );
+    const ids = Array.from({ length: 200 }, (_, at) => `call-${at}`);
+    await Promise.all(ids.map((correlationId) => bus.trySend(Outer, {}, { correlationId })));
+    expect(heard).to.eql(ids);
+  });
+
+  it('remembers only the latest calls for an error object that lives on', async () => {
+    const Ping = operation('Ping', throwing(new cqs.TransientError()));
+    const bus = busOf([Ping], [exceptionHandling({ onError: (_, context) => heard.push(context.correlationId) })]);
+    for (let at = 0; at <= 1000; at++) await bus.trySend(Ping, {}, { correlationId: `${at}` });
+    for (const correlationId of ['1000', '1', '0']) await bus.trySend(Ping, {}, { correlationId });
+    expect(heard.slice(1001)).to.eql(['0']);
+  });
+
   it('lets a failure of map or onError hide nothing', async () => {
     const warnings = await warningsOf(async () => {
       for (const options of [

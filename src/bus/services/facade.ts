@@ -2,6 +2,7 @@ import { ConfigurationError } from '../../errors';
 import type { Class } from '../../input';
 import { sourceOf } from '../../input/metadata/class-source';
 import { chainOf } from '../../methods/declarations';
+import { isClassRule } from '../../methods/value-rules';
 import type { Context } from '../../pipeline/context';
 import type { SendOptions } from '../../pipeline/sender';
 
@@ -35,8 +36,8 @@ export function facadeOf(
       if (invoke) return decorated.get(key);
       if (!instance && isMember(Class, key)) throw noInstance(Class, key);
       const value: unknown = Reflect.get(target, key);
-      const isInherited = typeof value === 'function' && !value.prototype && !Object.hasOwn(target, key);
-      return isInherited && !(key in Object.prototype) ? value.bind(target) : value;
+      if (typeof value !== 'function' || key in Object.prototype || isClassRule(value)) return value;
+      return Object.hasOwn(target, key) ? refusing(Class, key) : value.bind(target);
     },
     set(target, key, value) {
       if (!instance) throw noInstance(Class, key);
@@ -50,6 +51,15 @@ export function facadeOf(
 function methodFor(key: string | symbol, invoke: Invoke, binding: Binding, target: object): unknown {
   const method = { [key]: (...args: unknown[]) => invoke(binding, args) }[key as string]!;
   return Object.defineProperty(method, 'length', { value: Reflect.get(target, key)?.length ?? 0 });
+}
+
+/** A field such as `remove = withLock(…)` could not be seen at start-up, and would run with no authorization. */
+function refusing({ name }: Class, key: string | symbol): () => never {
+  return () => {
+    throw new ConfigurationError(
+      `${name}.${String(key)} is a field that holds a function, and no decorator goes around it. Make it a method.`,
+    );
+  };
 }
 
 function isMember(Class: Class, key: string | symbol): boolean {

@@ -3,6 +3,7 @@ import { addCallFrame } from '../../methods/frames';
 import type { Method } from '../../methods/method';
 import type { MethodCall } from '../../methods/method-call';
 import { trailClock } from '../../methods/trail';
+import { Unawaited } from '../../methods/unawaited';
 import type { Context } from '../../pipeline/context';
 import { isThenable } from '../../pipeline/maybe-async';
 import type { Principal, SendOptions } from '../../pipeline/sender';
@@ -11,7 +12,7 @@ import type { Dispatcher } from '../dispatcher';
 import type { Route } from '../route';
 import type { Binding, Invoke } from './facade';
 import type { Instances } from './instances';
-import { Unawaited, type Tally } from './method-ending';
+import type { Tally } from './method-ending';
 
 /** Runs a method's chain so that the method keeps its signature: a sync one returns or throws, an async one rejects. */
 export function invokerOf(
@@ -26,8 +27,8 @@ export function invokerOf(
   let hasWarned = false;
 
   /** A method that gives `this` must not hand out the service without its decorators. */
-  function outward(result: unknown, { instance, facade }: Binding): unknown {
-    if (result instanceof Unawaited) return outward(result.value, { instance, facade } as Binding);
+  function outward(outcome: unknown, { instance, facade }: Binding): unknown {
+    const result = Unawaited.open(outcome);
     return (instance !== undefined && result === instance) || instances.wasBuiltForAttempt(result) ? facade : result;
   }
 

@@ -5,6 +5,7 @@ import { hasContracts, type Method } from '../../methods/method';
 import type { MethodCall } from '../../methods/method-call';
 import { callCleared } from '../../methods/suspension';
 import { schemaOptionsOf } from '../../methods/terms';
+import { Unawaited } from '../../methods/unawaited';
 import type { Next } from '../../pipeline/decorator';
 import { isThenable } from '../../pipeline/maybe-async';
 import type { Operation } from '../../pipeline/operation';
@@ -13,11 +14,6 @@ import type { Instances } from './instances';
 
 /** Who sees to a method's contracts: `validation()`, the bus on behalf of `@Checked`, or nobody. */
 export type Enforcer = 'decorator' | 'mark' | 'nobody';
-
-/** Carries through a chain what has a `then` but is no promise, such as a query builder, which a layer would run. */
-export class Unawaited {
-  constructor(readonly value: unknown) {}
-}
 
 /** Counts the promises that the body of a sync method has given, so that one from a layer can be told from them. */
 export interface Tally {

@@ -10,9 +10,10 @@ import { collectMarks } from '../../pipeline/marks';
 import { kindOf } from '../../pipeline/messages';
 import { createOperation, type Operation } from '../../pipeline/operation';
 import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
+import { isForParameters } from '../../pipeline/parameter-decorators';
 import { messagesHandledBy } from '../handles';
 import { methodKeysOf } from './method-keys';
-import { ServiceEntry, type MethodSettings, type ParameterSetting, type ServiceClass } from './service';
+import { ServiceEntry, type MethodSettings, type ServiceClass } from './service';
 
 const isFunctions = (value: unknown): boolean =>
   Array.isArray(value) && value.every((one) => typeof one === 'function');
@@ -95,14 +96,12 @@ function operationsOf({ Class, settings }: ServiceEntry, problems: string[]): Op
 function applySettings(prototype: object, key: string | symbol, { marks, args, async }: MethodSettings): void {
   if (async) declarationAt(prototype, key).isAsync = true;
   args?.forEach((settings, position) => {
-    for (const setting of settings?.toReversed() ?? []) forParameter(setting)(prototype, key, position);
+    for (const setting of settings?.toReversed() ?? []) {
+      const decorator = isForParameters(setting) ? setting : Arg(setting as ValueRule);
+      decorator(prototype, key, position);
+    }
   });
   for (const mark of marks?.toReversed() ?? []) applied(mark, mark(prototype, key, { value() {} }));
-}
-
-/** A decorator for parameters takes a position as its third argument, and a rule takes none. */
-function forParameter(setting: ParameterSetting): ParameterDecorator {
-  return !isClassRule(setting) && setting.length === 3 ? (setting as ParameterDecorator) : Arg(setting as ValueRule);
 }
 
 /** A mark that is not called takes the class for its argument, and would mark nothing. */

@@ -2,15 +2,12 @@ import type { Class } from '../../input';
 import type { ValueRule } from '../../methods/declarations';
 import type { MarkDecorator } from '../../pipeline/marks';
 
-/** What would stand before a parameter: a rule or a class, as in `@Arg`, or `Caller()` or `Sensitive()`. */
-export type ParameterSetting = ValueRule | ParameterDecorator;
-
 /** What would be written on one method. */
 export interface MethodSettings<Args extends readonly unknown[] = readonly unknown[]> {
   /** Such as `Authorize('items:write')` or `Returns(IsInt())`. */
   readonly marks?: readonly MarkDecorator[];
-  /** A list for each parameter, by position. */
-  readonly args?: { readonly [Position in keyof Args]?: readonly ParameterSetting[] };
+  /** A list for each parameter, by position: rules or a class, as in `@Arg`, and `Caller()` or `Sensitive()`. */
+  readonly args?: { readonly [Position in keyof Args]?: readonly (ValueRule | ParameterDecorator)[] };
   /** Says that the method gives a promise although it is not `async`. */
   readonly async?: boolean;
 }
