@@ -3,17 +3,13 @@ import type { Context, HandlerDecorator } from '../../pipeline';
 import { OpenTransaction } from './open-transaction';
 import type { TransactionRunner } from './runner';
 
-/** It has no database to roll back: state in memory undoes itself through `afterEnd`. */
-const inMemory: TransactionRunner = { run: (work) => work(undefined) };
-
 /**
  * Runs each attempt at a command, with its business rules, in a transaction of its own. Nested sends join it, and a
  * nested command gets a savepoint. Once the signal has aborted, it rolls back without waiting for the handler.
- * With no runner it is in memory, and undoes only what is registered with `context.transaction.afterEnd`.
+ * There is no default runner: one that undid nothing would let retries repeat writes.
  */
-export function transaction<Handle>(...given: [] | [runner: TransactionRunner<Handle>]): HandlerDecorator {
-  // A runner that is undefined, as by a circular import, must not pass for the wish to have none.
-  const runner = given.length === 0 ? inMemory : (given[0] as TransactionRunner);
+export function transaction<Handle>(given: TransactionRunner<Handle>): HandlerDecorator {
+  const runner = given as TransactionRunner;
 
   function joinedBy(context: Context | undefined): OpenTransaction | undefined {
     const current = context?.transaction;
@@ -35,7 +31,6 @@ export function transaction<Handle>(...given: [] | [runner: TransactionRunner<Ha
         operation.explain('only a command opens one');
         return next;
       }
-      if (runner === inMemory) operation.explain('in memory, so no database is rolled back');
       return function transaction(message, context) {
         const open = new OpenTransaction(runner, joinedBy(context), context);
         return open.run((inner) => next(message, inner));
@@ -46,9 +41,7 @@ export function transaction<Handle>(...given: [] | [runner: TransactionRunner<Ha
 
 function problemsWith(runner: TransactionRunner<unknown>): string[] {
   if (typeof runner?.run !== 'function') {
-    return [
-      'transaction() was given something that is no runner. Give it postgresTransactions(pool), or an object with a run method.',
-    ];
+    return ['transaction() has no runner. Give it postgresTransactions(pool), or an object with a run method.'];
   }
   if (runner.token && runner.fallback === undefined) {
     return ['The runner of transaction() has a token but no fallback. Give it what queries use, such as the pool.'];

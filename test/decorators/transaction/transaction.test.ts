@@ -111,7 +111,7 @@ describe('transaction, on a runner of your own', () => {
     const Save = operation('Save', ({ fails }) => fails && Promise.reject(new Error()));
     const busOn = (runner) => busOf([Save], [transaction(runner)]);
     expect(problemsOf(() => busOn(undefined))).to.eql([
-      'transaction() was given something that is no runner. Give it postgresTransactions(pool), or an object with a run method.',
+      'transaction() has no runner. Give it postgresTransactions(pool), or an object with a run method.',
     ]);
     expect(problemsOf(() => busOn({ run() {}, token: 'db' }))[0]).to.contain('has a token but no fallback');
     const swallowing = busOn({ run: (work) => work().catch(() => {}) });
@@ -129,7 +129,7 @@ describe('transaction, on a runner of your own', () => {
   });
 });
 
-describe('transaction, with no runner', () => {
+describe('transaction, over state in memory', () => {
   let notes: Set<string>;
   beforeEach(() => void (notes = new Set()));
   const Note = operation('Note', ({ text, fails }, { transaction }) => {
@@ -144,9 +144,8 @@ describe('transaction, with no runner', () => {
       await trySend(Note, { text: 'failed', fails: true });
       if (attempt === 1) throw new TransientError();
     });
-    const bus = busOf([Outer, Note], [transaction(), retry({ delayMs: 0 })]);
+    const bus = busOf([Outer, Note], [transaction({ run: (work) => work(undefined) }), retry({ delayMs: 0 })]);
     await bus.send(Outer);
     expect([...notes]).to.eql(['attempt 2']);
-    expect(bus.explain(Note)).to.contain('transaction: in memory, so no database is rolled back');
   });
 });
