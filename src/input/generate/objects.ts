@@ -4,6 +4,7 @@ import type { Settings } from '../plan/settings';
 import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
+import { blanksOf } from './blanks';
 import { js, literal, Scope, type Code } from './code';
 import { bindFieldCode, briefFieldCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
 import { flatBindCode } from './flat-objects';
@@ -35,6 +36,7 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
   return scope.compile(js`
     const Bare = function () { if (false) { ${room} } };
     Bare.prototype = ${scope.ref(plan.Class.prototype)};
+    Bare.blanks = ${scope.ref(blanksOf)}(${scope.ref(plan)}, Bare);
     const bind = function bind(input, run, depth, coerce) {
       if (input.constructor !== Object) {
         if (input.constructor === ${scope.ref(plan.Class)} && input instanceof ${scope.ref(plan.Class)}) {

@@ -25,6 +25,8 @@ export interface Layout {
   readonly defaulted: readonly string[];
   /** The properties to which construction may give a value, with arguments or without. */
   readonly assigned: ReadonlySet<string>;
+  /** A constructed object, which is kept so that V8 keeps the code that is optimized for its form. */
+  readonly sample?: Data;
 }
 
 const layouts = new WeakMap<Class, Layout>();
@@ -74,6 +76,7 @@ function survey(Class: Class): Layout {
     declared,
     defaulted: declared.filter((key) => sample[key] !== undefined),
     assigned,
+    sample,
   };
 }
 
