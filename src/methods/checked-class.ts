@@ -51,7 +51,9 @@ export function checkedClassOf(Original: Class): Class {
         if (invariants) noteConstructed(this);
         if (isWhole && !isSuspended) invariants?.around(this, nothing);
       } catch (error) {
-        addFrame(error, methodFrame(plan.method, undefined, args, new.target), began);
+        // With no constructor of its own, it leaves the frame to its checked base, which knows what is sensitive.
+        const forwards = replacements.has(plan.method.levels[0]?.holder as object);
+        addFrame(error, forwards ? undefined : methodFrame(plan.method, undefined, args, new.target), began);
         throw error;
       }
     }

@@ -28,7 +28,7 @@ export interface PlacedMark<Value = unknown> {
   readonly distance: number;
 }
 
-export type OwnMark = Pick<PlacedMark, 'mark' | 'value'>;
+type OwnMark = Pick<PlacedMark, 'mark' | 'value'>;
 
 /** By class, then by method; `undefined` stands for the class itself. */
 const ownMarks = new WeakMap<object, Map<string | symbol | undefined, OwnMark[]>>();

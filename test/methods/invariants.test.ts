@@ -80,7 +80,7 @@ describe('@Invariant', () => {
     expect(() => range.run(breakAndFail)).to.throw(RangeError);
     expect(await rejectionOf(range.run(async () => breakAndFail()))).to.be.instanceOf(RangeError);
     expect(issuesOf(() => range.setLow('x'))).to.eql(['low isInt']);
-    for (const _ of ['first', 'second']) expect(() => range.width()).to.throw('does not hold');
+    for (let call = 0; call < 2; call++) expect(() => range.width()).to.throw('does not hold');
   });
 
   it('must give true', () => {

@@ -77,6 +77,16 @@ describe('the call trail', () => {
     });
   });
 
+  it("hides a constructor's sensitive parameters, also where a checked subclass inherits it", () => {
+    @Checked()
+    class Client {
+      constructor(@Arg(IsInt()) _port, @Sensitive() _token) {}
+    }
+    @Checked()
+    class Heir extends Client {}
+    expect(printedTrailOf(() => new Heir('x', 'secret'))).to.equal('Heir.constructor("x", "[hidden]")');
+  });
+
   it('is bounded, and survives cycles and getters that throw', () => {
     const awkward: any = {
       get bad() {
