@@ -33,13 +33,15 @@ export function flatBindCode(plan: Plan, { maxDepth }: Settings, scope: Scope): 
     ]);
     return field.optional ? js`(${isLeftOut(field, value)} || (${tests}))` : tests;
   });
+  // Keys come first: input with stray keys would teach each read by name another shape, and slow it down for good.
   return js`function bindFlat(input, run, depth, coerce) {
-    usual: if (input.constructor === Object && depth <= ${maxDepth}) {
+    usual: if (depth <= ${maxDepth} && !Array.isArray(input) && !ArrayBuffer.isView(input)) {
       let count = 0;
       for (const key in input) {
         if (!Object.prototype.hasOwnProperty.call(input, key) || (${isStray})) break usual;
         count++;
       }
+      if (input.constructor !== Object) break usual;
       ${fields.map((field) => js`const ${valueOf(field)} = input[${literal(field.keys[0]!)}];`)}
       ${optional.map((field) => js`if (${valueOf(field)} === undefined) count++;`)}
       if (count !== ${fields.length} || !(${allOf(passes)})) break usual;
