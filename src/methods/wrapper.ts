@@ -24,13 +24,16 @@ export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
       let visit: Visit | undefined;
       try {
         const terms = plan.now(this);
-        const valid = terms.checkArguments(args);
+        const valid = terms.checkArguments(args) as unknown[];
         let result: unknown;
         if (valid !== args && valid instanceof Promise) {
           result = callOnceValid(valid, plan.method, terms, body, this);
         } else {
           visit = terms.invariants?.enter(this);
-          result = body.apply(this, valid as unknown[]);
+          // `apply` costs as much as two rules.
+          if (valid.length === 1) result = body.call(this, valid[0]);
+          else if (valid.length === 2) result = body.call(this, valid[0], valid[1]);
+          else result = body.apply(this, valid);
           if (visit !== undefined) result = visit.leave(result);
         }
         if (terms.checkResult !== undefined) result = terms.checkResult(result);
