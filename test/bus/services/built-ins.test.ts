@@ -33,7 +33,7 @@ describe('the built-in decorators, around methods', () => {
           cqs.retry(),
           cqs.circuitBreaker(),
           cqs.timeout({ ms: 1000 }),
-          cqs.transaction(),
+          cqs.transaction({ run: (work) => work(undefined) }),
         ],
       ],
     );
