@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import type { Class, Input } from '../input';
+import type { AbstractClass, Class, Input } from '../input/input-type';
 import { Context } from '../pipeline/context';
 import type { HandlerDecorator } from '../pipeline/decorator';
 import type { DecoratorClass } from '../pipeline/decorator-class';
@@ -12,10 +12,7 @@ import { messagesHandledBy } from './handles';
 import { emptyContainer, registerValue, type Token } from './injection/tsyringe-internals';
 
 /** Ready-made dependencies, each with the token that it stands for. */
-export type Provided = readonly (readonly [
-  token: string | symbol | (abstract new (...args: never[]) => unknown),
-  value: unknown,
-])[];
+export type Provided = readonly (readonly [token: string | symbol | AbstractClass<unknown>, value: unknown])[];
 
 /** What `decorate` cannot read from the handler. */
 export interface DecorateOptions<M extends Message> {
@@ -34,8 +31,9 @@ export interface DecoratedHandler<M extends Message> {
 export function decorate<M extends Message>(
   handler: { handle(message: M, context: Context): unknown },
   decorators: readonly (HandlerDecorator | DecoratorClass)[],
-  { message, provide = [] }: DecorateOptions<M> = {},
+  options: DecorateOptions<M> = {},
 ): DecoratedHandler<M> {
+  const { message, provide = [] } = options;
   if (typeof handler?.handle !== 'function') {
     throw new ConfigurationError('decorate takes an object with a handle method. Give it an instance, not the class.');
   }

@@ -1,5 +1,5 @@
 import { injectable } from 'tsyringe';
-import type { Class } from '../input';
+import type { AbstractClass, Class } from '../input/input-type';
 import type { Context } from '../pipeline/context';
 import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
 import type { Message, ResultOf } from '../pipeline/messages';
@@ -15,9 +15,7 @@ const handledMessages = new WeakMap<object, Class<Message>[]>();
  * Marks the handler of a message and makes it injectable. It registers nothing: list the class in `createBus`.
  * Repeat it for a class that handles several messages.
  */
-export function Handles<M extends Message>(
-  Message: abstract new (...args: never[]) => M,
-): (target: HandlerClass<M>) => void {
+export function Handles<M extends Message>(Message: AbstractClass<M>): (target: HandlerClass<M>) => void {
   return (target, ...rest: unknown[]) => {
     requireLegacyDecorators('Handles', rest[0]);
     injectable()(target as new () => never);

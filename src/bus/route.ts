@@ -16,6 +16,7 @@ import type { Slot } from '../pipeline/order';
 import type { Dependency } from './injection/dependency';
 import type { Injection, Injector } from './injection/injector';
 import { withScope } from './injection/scope';
+import type { Token } from './injection/tsyringe-internals';
 import { withOutbox } from './outbox';
 import { withAmbientContext } from './services/ambient';
 import { keptSync, wouldWait } from './services/sync-chains';
@@ -100,7 +101,7 @@ export function buildRoute(
     clock,
     hasDecorator: (name) => included.some((decorator) => decorator.name === name),
     explain: (text) => void (composing && notes.push(text)),
-    inject: (token) => use(() => injector.inject(token, labelOf(operation))),
+    inject: (token) => use(() => injector.inject(token as Token, labelOf(operation))),
     injectAround(Class, inner) {
       if (sync && isAsyncFunction(Class.prototype.handle)) throw wouldWait(Class.name, operation);
       return use(() => injector.injectAround(Class, inner));

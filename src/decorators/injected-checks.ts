@@ -1,6 +1,5 @@
-import type { InjectionToken } from 'tsyringe';
 import { ConfigurationError } from '../errors';
-import type { Class } from '../input';
+import type { AbstractClass } from '../input/input-type';
 import type { Context, Wiring } from '../pipeline';
 import { isThenable } from '../pipeline/maybe-async';
 
@@ -13,12 +12,16 @@ export interface Check {
 type Asked = Record<string, ((message: unknown, context: Context) => unknown) | undefined>;
 
 /** Injects classes that each judge a message through one method, and names them in `explain`. */
-export function injectChecks(operation: Wiring, classes: readonly Class[], method: 'allows' | 'check'): Check[] {
+export function injectChecks(
+  operation: Wiring,
+  classes: readonly AbstractClass[],
+  method: 'allows' | 'check',
+): Check[] {
   const cannotWait = (name: string): string =>
     `${name}.${method} is async, but ${operation.name} is a sync method. Make the one sync, or the other async.`;
   const checks = classes.map((Class): Check => {
     const { name } = Class;
-    const instanceFor = operation.inject(Class as InjectionToken<Asked>);
+    const instanceFor = operation.inject(Class as AbstractClass<Asked>);
     const ask = (message: unknown, context: Context): unknown => {
       const instance = instanceFor(context);
       if (typeof instance[method] !== 'function') {

@@ -8,9 +8,9 @@ export type MarkDecorator = (target: object, method?: string | symbol, descripto
 export interface Mark<Value = unknown, Args extends unknown[] = never> {
   (...args: Args): MarkDecorator;
   readonly markName: string;
-  /** Whether it is a start-up error when no registered decorator `enforces` the mark. */
+  /** @internal Whether it is a start-up error when no registered decorator `enforces` the mark. */
   readonly needsDecorator: boolean;
-  /** What that error tells the reader to register, such as `retry()`. */
+  /** @internal What that error tells the reader to register, such as `retry()`. */
   readonly enforcedBy: string | undefined;
   /** Makes the value from the arguments. */
   readonly valueFor: (...args: Args) => Value;

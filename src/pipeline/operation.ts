@@ -1,5 +1,5 @@
 import type { InjectionToken } from 'tsyringe';
-import type { Class } from '../input';
+import type { AbstractClass, Class } from '../input/input-type';
 import type { Clock } from './clock';
 import type { Context } from './context';
 import type { Mark, PlacedMark } from './marks';
@@ -33,7 +33,7 @@ export interface Wiring extends Operation {
    * Verifies a dependency now, and gives a function that resolves it for a call, by its lifetime.
    * Layers from the `transaction` stage inward share scoped dependencies with the handler.
    */
-  inject<T>(token: InjectionToken<T>): (context: Context) => T;
+  inject<T>(token: InjectionToken<T> | AbstractClass<T>): (context: Context) => T;
   /** Whether the bus has a decorator of this name that neither `@Skip` nor `only` keeps from the operation. */
   hasDecorator(name: string): boolean;
   /** Says in `bus.explain()` what the layer does for this operation, or why it stays out. */

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Class } from '../../input';
+import type { AbstractClass } from '../../input/input-type';
 import { defineMark, type Context, type Mark, type Operation, type PlacedMark } from '../../pipeline';
 import { labelOf } from '../../pipeline/operation';
 
@@ -10,7 +10,7 @@ export interface Policy<M = unknown> {
 }
 
 /** A permission, or a policy's class. */
-export type Requirement = string | Class<Policy<never>>;
+export type Requirement = string | AbstractClass<Policy<never>>;
 
 /** Wants a principal who has all these permissions and whom all these policies allow. Several marks add up. */
 export const Authorize: Mark<readonly Requirement[], Requirement[]> = defineMark(
@@ -26,7 +26,7 @@ export interface Decision {
   /** True if there is nothing to check. */
   readonly open: boolean;
   readonly permissions: readonly string[];
-  readonly policies: readonly Class<Policy>[];
+  readonly policies: readonly AbstractClass<Policy>[];
   readonly problems: readonly string[];
 }
 
@@ -64,7 +64,7 @@ function isPermission(requirement: unknown): requirement is string {
   return typeof requirement === 'string' && requirement !== '';
 }
 
-function isPolicy(requirement: unknown): requirement is Class<Policy> {
+function isPolicy(requirement: unknown): requirement is AbstractClass<Policy> {
   // An abstract class, which stands for a registered policy, has no method to look for.
   return typeof requirement === 'function' && requirement.prototype !== undefined;
 }

@@ -8,9 +8,7 @@ import type { TransactionRunner } from './runner';
  * nested command gets a savepoint. Once the signal has aborted, it rolls back without waiting for the handler.
  * There is no default runner: one that undid nothing would let retries repeat writes.
  */
-export function transaction<Handle>(given: TransactionRunner<Handle>): HandlerDecorator {
-  const runner = given as TransactionRunner;
-
+export function transaction<Handle>(runner: TransactionRunner<Handle>): HandlerDecorator {
   function joinedBy(context: Context | undefined): OpenTransaction | undefined {
     const current = context?.transaction;
     if (current === undefined || (current instanceof OpenTransaction && current.runner === runner)) return current;

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { BrokenRuleError, ConfigurationError, type Issue } from '../../errors';
-import type { Class } from '../../input';
+import type { AbstractClass } from '../../input/input-type';
 import { defineMark, type Context, type Mark, type Next, type Wiring } from '../../pipeline';
 import { nearestValues } from '../../pipeline/marks';
 import { labelOf } from '../../pipeline/operation';
@@ -15,9 +15,9 @@ export interface Rule<M = unknown> {
 }
 
 /** Names the business rules of an operation. All are asked, in this order, and each broken one gives an issue. */
-export const Rules: Mark<readonly Class<Rule<never>>[], Class<Rule<never>>[]> = defineMark(
+export const Rules: Mark<readonly AbstractClass<Rule<never>>[], AbstractClass<Rule<never>>[]> = defineMark(
   'Rules',
-  (...rules: Class<Rule<never>>[]) => rules,
+  (...rules: AbstractClass<Rule<never>>[]) => rules,
   { enforcedBy: 'validation()' },
 );
 

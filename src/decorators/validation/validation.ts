@@ -1,4 +1,3 @@
-import type { InjectionToken } from 'tsyringe';
 import { ConfigurationError } from '../../errors';
 import { schemaOf, type Class, type ParseOptions, type SchemaOptions } from '../../input';
 import { checkerOf } from '../../input/schema';
@@ -58,7 +57,7 @@ function optionsFor(operation: Wiring, shared: ValidationOptions): SchemaOptions
   const chosen = operation.marks(Groups);
   const groups = chosen.length > 0 ? nearestValues(chosen).flat() : options.groups;
   const inject = <T>(Class: Class<T>): ((call: ParseOptions) => T) =>
-    operation.inject(Class as InjectionToken<T>) as (call: ParseOptions) => T;
+    operation.inject(Class) as (call: ParseOptions) => T;
   return { ...options, groups, inject };
 }
 
