@@ -2,10 +2,13 @@ import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { CommandBus, CommandHandler, CqrsModule } from '@nestjs/cqrs';
 
-/** The `CommandBus` of a real Nest application, with one handler. */
-export async function nestBus(Message, Handler, scope = undefined) {
-  Reflect.decorate([CommandHandler(Message, scope && { scope })], Handler);
-  @Module({ imports: [CqrsModule.forRoot()], providers: [Handler] })
+/** The `CommandBus` of a real Nest application, from pairs of a message and its handler. */
+export async function nestBus(pairs, scope = undefined) {
+  const providers = pairs.map(([Message, Handler]) => {
+    Reflect.decorate([CommandHandler(Message, scope && { scope })], Handler);
+    return Handler;
+  });
+  @Module({ imports: [CqrsModule.forRoot()], providers })
   class App {}
   return (await NestFactory.createApplicationContext(App, { logger: false })).get(CommandBus);
 }

@@ -52,7 +52,7 @@ async function nest(scope = undefined) {
   class Double {
     value = 21;
   }
-  const [bus, message] = [await nestBus(Double, doubleHandler(), scope), new Double()];
+  const [bus, message] = [await nestBus([[Double, doubleHandler()]], scope), new Double()];
   return scope ? () => bus.execute(new Double()) : () => bus.execute(message);
 }
 
@@ -101,14 +101,12 @@ async function wholePipeline() {
   });
   const send = (input) => bus.send(Order, input, { principal });
 
-  const commands = await nestBus(
-    Order,
-    class {
-      async execute({ lines }) {
-        return lines.length;
-      }
-    },
-  );
+  class NestOrderHandler {
+    async execute({ lines }) {
+      return lines.length;
+    }
+  }
+  const commands = await nestBus([[Order, NestOrderHandler]]);
   const pipe = new ValidationPipe({ transform: true, whitelist: true, forbidNonWhitelisted: true });
   const retrying = cockatielRetry(handleType(cqs.TransientError), {
     maxAttempts: 2,

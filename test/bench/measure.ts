@@ -35,7 +35,8 @@ export async function compare<Name extends string>(
       const times = turns.get(name)!;
       const batch = 4 * Math.ceil(Math.min(4096, BATCH_NS / (times.at(-1) ?? BATCH_NS / 64)) / 4);
       const options = { min_cpu_time: turnMs * 1e6, min_samples: 3, batch_samples: batch, batch_threshold: BATCH_NS };
-      times.push((await measure(contenders[name], options)).p50);
+      // A forced collection before each turn throws optimized code away, and some rivals take long to win it back.
+      times.push((await measure(contenders[name], { ...options, gc: false })).p50);
     }
   }
 
@@ -74,7 +75,7 @@ export function cycling<T>(inputs: readonly T[], run: (input: T) => unknown): Co
   };
 }
 
-function duration(ns: number): string {
+export function duration(ns: number): string {
   if (ns < 1e3) return `${ns.toFixed(1)} ns`;
   return ns < 1e6 ? `${(ns / 1e3).toFixed(2)} µs` : `${(ns / 1e6).toFixed(2)} ms`;
 }
