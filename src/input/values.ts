@@ -1,7 +1,7 @@
 import { Type } from 'class-transformer';
 import { ValidateNested } from 'class-validator';
 import { coerceOf } from './entry';
-import { generateShortcut } from './generate/arguments';
+import { generateBinder, generateShortcut, type ArgumentBinder } from './generate/arguments';
 import type { Class } from './input-type';
 import { declarationsOf } from './metadata/declarations';
 import { transformsOf } from './metadata/transforms';
@@ -50,15 +50,18 @@ export function valuesCheckerOf(
   const checked = fields.filter(({ isKnown }) => isKnown);
   const rest = fields.find(({ index }) => values[index]!.rest);
 
+  const isGenerated = settings.generatesCode && !rest?.isKnown;
+  let bind: ArgumentBinder | undefined;
+
   const check: ValuesChecker['check'] = (args, call = NO_OPTIONS) => {
     const run = new Run(settings, call);
-    const bound = bindArguments(fields, rest, args, run, coerceOf(settings.coerce, call));
+    bind ??= isGenerated ? generateBinder(fields, rest, settings) : (...given) => bindArguments(fields, rest, ...given);
+    const bound = bind(args, run, coerceOf(settings.coerce, call));
     return run.count > 0 ? conclude(run, bound) : bound;
   };
-  const isAsync = planner.asyncReason !== undefined;
   return {
-    isAsync,
-    check: settings.generatesCode && !rest?.isKnown ? generateShortcut(checked, settings, check) : check,
+    isAsync: planner.asyncReason !== undefined,
+    check: isGenerated ? generateShortcut(checked, settings, check) : check,
   };
 }
 

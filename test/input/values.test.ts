@@ -89,6 +89,27 @@ describe('positional values', () => {
     expect(faults(values, 1, { text: 1 })).eql(['note.text isString']);
   });
 
+  it('shows rules the bound values under any name, and an unchecked rest as an array', () => {
+    const seen: unknown[] = [];
+    const spy = ValidateBy({
+      name: 'spy',
+      validator: { validate: (_, args) => seen.push(Object.entries(args!.object)) > 0 },
+    });
+    const { check } = checkerOf(
+      { name: 'first', rules: [spy] },
+      { name: '__proto__', rules: [Type(() => Number)] },
+      { name: 'more', rules: [], rest: true },
+    );
+    expect(check(['a', '1', 2, 3])).eql(['a', 1, 2, 3]);
+    expect(seen).eql([
+      [
+        ['first', 'a'],
+        ['__proto__', 1],
+        ['more', [2, 3]],
+      ],
+    ]);
+  });
+
   it('checks each value of a rest parameter, or all as one array', () => {
     const notes = { name: 'notes', rules: [], type: Note, rest: true };
     expect(faults([id, notes], 1, { text: 'a' }, { text: 2 }, 3)).eql([

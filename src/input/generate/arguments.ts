@@ -1,12 +1,43 @@
 import type { ParseOptions } from '../options';
-import type { Field } from '../plan/plan';
+import type { Coerce, Field } from '../plan/plan';
 import type { Settings } from '../plan/settings';
 import { isFlatArray } from '../run/collections';
 import { NO_OPTIONS, Run } from '../run/run';
-import { js, Scope, type Code } from './code';
-import { isLeftOut, isPure, pureRulesCode } from './rules';
+import { js, literal, Scope, type Code } from './code';
+import { valueOf } from './fields';
+import { checkCode, isLeftOut, isPure, pureRulesCode } from './rules';
+import { bindCode } from './shapes';
 
 type Check<R> = (args: unknown[], call?: ParseOptions) => R;
+
+/** Binds and checks the values of one call, and gives `args` itself where nothing was bound. */
+export type ArgumentBinder = (args: unknown[], run: Run, coerce: Coerce) => unknown[];
+
+/** Writes `bindArguments` as one function, for values whose `rest`, if there is one, has no rules. */
+export function generateBinder(fields: readonly Field[], rest: Field | undefined, settings: Settings): ArgumentBinder {
+  const scope = new Scope();
+  const checked = fields.filter(({ isKnown }) => isKnown);
+  const forkOf = ({ conditions, index }: Field): Code => (conditions.length > 0 ? js`fork${index}` : js`undefined`);
+  // In a literal, `__proto__` is a property only as a computed key.
+  const keyOf = ({ property }: Field): Code => (property === '__proto__' ? js`['__proto__']` : literal(property));
+  const all = js`{ ${fields.map((field) => js`${keyOf(field)}: ${valueOf(field)},`)} }`;
+  const binding = (field: Field): Code => js`${field.conditions.length > 0 && js`const ${forkOf(field)} = run.fork();`}
+    ${bindCode(field, valueOf(field), js`undefined`, forkOf(field), settings, scope)}
+    if (${valueOf(field)} !== args[${field.index}]) {
+      if (bound === args) bound = args.slice();
+      instance[${literal(field.property)}] = bound[${field.index}] = ${valueOf(field)};
+    }`;
+  return scope.compile(js`
+    return function bindArguments(args, run, coerce) {
+      ${fields.map((field) => js`let ${valueOf(field)} = ${field === rest ? js`args.slice(${field.index})` : js`args[${field.index}]`};`)}
+      const input = ${all}, instance = ${all}, depth = 1;
+      let mark, isUsual, bound = args;
+      ${checked.map(binding)}
+      if (run.isHalted) return bound;
+      ${checked.map((field) => checkCode(field, valueOf(field), forkOf(field), scope))}
+      return bound;
+    };`);
+}
 
 /** Puts before `check` a test that lets arguments pass at once where they are valid and need no binding. */
 export function generateShortcut<R>(fields: readonly Field[], settings: Settings, check: Check<R>): Check<R> {
