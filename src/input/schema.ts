@@ -7,7 +7,7 @@ import type { ParseOptions, SchemaOptions } from './options';
 import type { Mode, Plan } from './plan/plan';
 import { Planner } from './plan/planner';
 import { DEEPEST } from './plan/settings';
-import { conclude, issuesNow, mustWait } from './run/conclude';
+import { conclude, mustWait, refusalNow } from './run/conclude';
 import type { Run } from './run/run';
 
 export { hasRules } from './validators';
@@ -85,16 +85,16 @@ function rootPlan(Class: Class, mode: Mode, planner: Planner): Plan {
 }
 
 function throwIssues(run: Run): never {
-  throw new InvalidInputError(issuesNow(run));
+  throw new InvalidInputError(...refusalNow(run));
 }
 
 /** An error that is returned needs no stack trace, which would cost as much as the whole check. */
 function errorWithoutStack(run: Run): InvalidInputError {
-  const issues = issuesNow(run);
+  const refusal = refusalNow(run);
   const limit = Error.stackTraceLimit;
   Reflect.set(Error, 'stackTraceLimit', 0);
   try {
-    return new InvalidInputError(issues);
+    return new InvalidInputError(...refusal);
   } finally {
     Reflect.set(Error, 'stackTraceLimit', limit);
   }

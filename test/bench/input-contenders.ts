@@ -7,7 +7,7 @@ import { InvalidInputError, schemaOf, type Class } from 'cqs-pipeline';
 import { z } from 'zod';
 import { entryOf } from '../../src/input/entry';
 import { Planner } from '../../src/input/plan/planner';
-import { issuesNow } from '../../src/input/run/conclude';
+import { refusalNow } from '../../src/input/run/conclude';
 import { orderByHand, renameByHand } from './input-by-hand';
 import { compare, cycling } from './measure';
 import { Order, Priority, Rename, SKU } from './order';
@@ -35,7 +35,7 @@ export function ours(Class: Class): Parse {
 function interpreted(Class: Class): Parse {
   const planner = new Planner({}, { generatesCode: false });
   const plan = planner.complete(() => planner.planOf(Class, 'check'));
-  return entryOf(plan, planner.settings, (run) => void new InvalidInputError(issuesNow(run)));
+  return entryOf(plan, planner.settings, (run) => void new InvalidInputError(...refusalNow(run)));
 }
 
 /** The way that the bus and `parse` refuse: with an error that has a stack trace. */

@@ -1,6 +1,9 @@
 import { ConfigurationError, InvalidInputError, type Issue } from '../../errors';
 import { MAX_ISSUES, type Finding, type Run } from './run';
 
+/** The arguments of an `InvalidInputError`. It is constructed where it is thrown, to keep its stack trace short. */
+type Refusal = [issues: Issue[], options?: ErrorOptions];
+
 /** The error for checking something synchronously although `reason` must be waited for. */
 export function mustWait(reason: string): ConfigurationError {
   return new ConfigurationError(
@@ -10,18 +13,18 @@ export function mustWait(reason: string): ConfigurationError {
 
 /** Ends a run that found something: throws its issues, or gives the value once all that waits has passed. */
 export function conclude<T>(run: Run, value: T): Promise<T> {
-  if (run.failures > 0) throw new InvalidInputError(issuesOf(run.findings, run));
+  if (run.failures > 0) throw new InvalidInputError(...refusalOf(run.findings, run));
   return settle(run).then((findings) => {
-    if (findings.length > 0) throw new InvalidInputError(issuesOf(findings, run));
+    if (findings.length > 0) throw new InvalidInputError(...refusalOf(findings, run));
     return value;
   });
 }
 
-/** The issues of a run that found something and may not wait. */
-export function issuesNow(run: Run): Issue[] {
+/** The refusal of a run that found something and may not wait. */
+export function refusalNow(run: Run): Refusal {
   const waiting = run.findings.find(({ wait }) => wait);
   if (waiting) throw mustWait(waiting.wait!.reason);
-  return issuesOf(run.findings, run);
+  return refusalOf(run.findings, run);
 }
 
 async function settle(run: Run): Promise<Finding[]> {
@@ -39,11 +42,13 @@ async function settle(run: Run): Promise<Finding[]> {
   return (await Promise.all(outcomes)).flat();
 }
 
-function issuesOf(findings: readonly Finding[], run: Run): Issue[] {
+function refusalOf(findings: readonly Finding[], run: Run): Refusal {
   const complaints = findings.filter(({ complaint }) => complaint);
   const limit = complaints.find(({ complaint }) => complaint!.isLimit);
   const reported = limit ? [limit] : distinct(complaints.sort(compare)).slice(0, MAX_ISSUES);
-  return reported.map((finding) => issueOf(finding, run));
+  const issues = reported.map((finding) => issueOf(finding, run));
+  const hints = reported.map(({ complaint }) => complaint!.hint).filter(Boolean);
+  return hints.length > 0 ? [issues, { cause: [...new Set(hints)].join('\n') }] : [issues];
 }
 
 function compare({ order: first }: Finding, { order: second }: Finding): number {

@@ -3,6 +3,7 @@ import type { Data, Plan } from '../plan/plan';
 import { hasRules } from '../validators';
 import { UNREADABLE } from './bind-field';
 import { bindFree } from './collections';
+import { missingRuleHint } from './missing-rule';
 import type { Run } from './run';
 import { nearestName } from './suggestion';
 
@@ -62,7 +63,7 @@ function refuseKey(plan: Plan, key: string, object: Data, run: Run): void {
     );
     return `property ${key} should not exist${nearest ? `; did you mean ${nearest}?` : ''}`;
   };
-  run.complain({ rule: 'whitelistValidation', describe });
+  run.complain({ rule: 'whitelistValidation', describe, hint: missingRuleHint(plan.Class, key) });
 }
 
 function keep(plan: Plan, instance: Data, key: string, value: unknown, run: Run): void {

@@ -11,6 +11,8 @@ const MAX_COMPLAINTS = 4 * MAX_ISSUES;
 export interface Complaint {
   readonly rule: string;
   readonly describe: (property: string) => string;
+  /** For the developer only: it becomes the error's `cause`. */
+  readonly hint?: string;
   readonly params?: readonly unknown[];
   readonly context?: unknown;
   readonly each?: boolean;
