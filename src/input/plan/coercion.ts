@@ -1,24 +1,14 @@
 import type { Declaration } from '../metadata/declarations';
 import { enumValues } from './hot-rules';
-import { BOOLEAN, DATE, NUMBER, SCALARS, STRING, type Scalar } from './scalars';
-
-const WANTED = new Map<string | undefined, Scalar>([
-  ...['isInt', 'isNumber', 'min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy'].map(
-    (name) => [name, NUMBER] as const,
-  ),
-  ...['isDate', 'minDate', 'maxDate'].map((name) => [name, DATE] as const),
-  ...['isString', 'isDateString', 'isIso8601', 'isRFC3339', 'isNumberString', 'isBooleanString'].map(
-    (name) => [name, STRING] as const,
-  ),
-  ['isBoolean', BOOLEAN],
-]);
+import { BOOLEAN, DATE, NUMBER, SCALARS, STRING } from './scalars';
+import { WANTED_TYPES } from './wanted-types';
 
 /** What `coerce` does to a property's text: what its rules ask for, or else its emitted type. */
 export function coercionOf(
   declarations: readonly Declaration[],
   designType: unknown,
 ): ((text: string) => unknown) | undefined {
-  const wanted = declarations.map(({ name }) => WANTED.get(name)).find(Boolean);
+  const wanted = declarations.map(({ name }) => WANTED_TYPES.get(name)).find(Boolean);
   const choices = declarations.map(choicesOf).find(Boolean);
   if (!wanted && choices) return choices.every(STRING.test) ? undefined : (text) => chosen(text, choices);
   const scalar = wanted ?? SCALARS.get(designType);

@@ -3,7 +3,8 @@ import { isRelaxation, type Declaration } from '../metadata/declarations';
 import type { Transforms } from '../metadata/transforms';
 import { asyncTransformProblem } from '../run/promised';
 import { coercionOf } from './coercion';
-import { conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
+import { refuseContradiction } from './contradiction';
+import { collectionRule, conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
 import type { Field, Mode, Rule, Shape, Transformation } from './plan';
 import type { Planner } from './planner';
 import { declaredRule, isAsyncFunction, overridden } from './rules';
@@ -43,14 +44,15 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
 
   const nesting = nestingOf(clues);
   const nested = nestingRules(nesting, collection);
+  const written = declaredRules(clues, planner);
+  const itemsRule = written.some((rule) => rule?.each) ? collectionRule(collection) : undefined;
   const implied = [
-    ...(nesting || isChecked(content) ? nested.rules : []),
+    ...(nesting || isChecked(content) ? nested.rules : [itemsRule]),
     conversionRule(shape),
     designTypeRule(designType),
   ];
-  const rules = [...declaredRules(clues, planner), ...implied].flatMap(
-    (rule) => (rule && overridden(rule, planner)) ?? [],
-  );
+  const rules = [...written, ...implied].flatMap((rule) => (rule && overridden(rule, planner)) ?? []);
+  refuseContradiction(clues, rules, planner);
   const conditional = declarations.filter(({ type }) => type === ValidationTypes.CONDITIONAL_VALIDATION);
   const relaxations = conditional.filter(isRelaxation);
   const awaits = declarations.some(({ type }) => type === ValidationTypes.PROMISE_VALIDATION);

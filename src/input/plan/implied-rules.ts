@@ -9,7 +9,7 @@ const STOCK_NESTED_MESSAGE = /^(each value in )?nested property \$property must 
 
 const CONTAINERS: Record<Collection | 'single', [noun: string, test: Test]> = {
   single: ['an object', isRecord],
-  array: ['an array', isCollection],
+  array: ['an array', Array.isArray],
   any: ['an array', isCollection],
   set: ['an array', (value) => value instanceof Set],
   map: ['an object', (value) => value instanceof Map],
@@ -21,6 +21,17 @@ export function designTypeRule(designType: unknown): Rule | undefined {
   const scalar = SCALARS.get(designType);
   if (scalar !== STRING && scalar !== NUMBER && scalar !== BOOLEAN) return undefined;
   return impliedRule(scalar.rule, scalar.message, orNothing(scalar.test));
+}
+
+/** Holds a value whose items have rules to the kind of collection that is declared. */
+export function collectionRule(collection: Collection | undefined): Rule | undefined {
+  if (collection !== 'array' && collection !== 'set' && collection !== 'map') return undefined;
+  const [noun, isContainer] = CONTAINERS[collection];
+  return impliedRule(
+    collection === 'map' ? 'isObject' : 'isArray',
+    `$property must be ${noun}`,
+    orNothing(isContainer),
+  );
 }
 
 /** Refuses what `@Type(() => Number)` and its like left unconverted. */

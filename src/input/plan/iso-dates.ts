@@ -2,6 +2,8 @@ const DATE_TIME =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,3})\d*)?)?(Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
 const CALENDAR_DAY = /^([+-]?\d{4})-?(\d\d)-?(\d\d)(?!\d)/;
 const LAST_ORDINAL_DAY = /^([+-]?\d{4})-?366(?!\d)/;
+const LAST_WEEK = /^([+-]?\d{4})-?W53/;
+const THURSDAY = 4;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /** The moment that a real date (at midnight UTC) or a time with an offset stands for. */
@@ -25,8 +27,18 @@ export function lacksOffset(value: unknown): boolean {
 export function namesMissingDay(text: string): boolean {
   const [, year, month, day] = CALENDAR_DAY.exec(text) ?? [];
   if (year) return !dayExists(+year, +month!, +day!);
+  const week = LAST_WEEK.exec(text);
+  if (week) return !hasWeek53(+week[1]!);
   const ordinal = LAST_ORDINAL_DAY.exec(text);
   return ordinal !== null && !dayExists(+ordinal[1]!, 2, 29);
+}
+
+/** A week belongs to the year of its Thursday, so only a year that begins or ends with one has 53. */
+function hasWeek53(year: number): boolean {
+  const sameCalendar = 2000 + (year % 400);
+  return [Date.UTC(sameCalendar, 0, 1), Date.UTC(sameCalendar, 11, 31)].some(
+    (day) => new Date(day).getUTCDay() === THURSDAY,
+  );
 }
 
 function dayExists(year: number, month: number, day: number): boolean {

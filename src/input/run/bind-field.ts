@@ -3,7 +3,7 @@ import type { Coerce, Data, Field, Transformation } from '../plan/plan';
 import { bindShape, type Site } from './bind-shape';
 import { refuse } from './check-field';
 import { copyFree, mapItems } from './collections';
-import { isCollection, isPlain } from './kinds';
+import { isCollection, isKeyed, isPlain } from './kinds';
 import { fallbackComplaint } from './messages';
 import { awaitTransformed } from './promised';
 import type { Run } from './run';
@@ -97,7 +97,7 @@ function bindValue(value: unknown, site: Site, run: Run, depth: number): unknown
 function coerced({ fromText, shape: { collection } }: Field, value: unknown, run: Run, depth: number): unknown {
   const read = (item: unknown): unknown => (fromText && typeof item === 'string' ? fromText(item) : item);
   if (!collection || value === undefined || value === null) return read(value);
-  const isKeyed = collection === 'map' || collection === 'record';
-  if (isCollection(value) || (isKeyed && isPlain(value))) return mapItems(value, undefined, run, depth, read);
-  return isKeyed ? value : [read(value)];
+  if (isCollection(value) || (isKeyed(collection) && isPlain(value)))
+    return mapItems(value, undefined, run, depth, read);
+  return isKeyed(collection) ? value : [read(value)];
 }

@@ -3,8 +3,8 @@ import type { Content, Data, Field, Plan, Shape } from '../plan/plan';
 import type { Scalar } from '../plan/scalars';
 import { refuse } from './check-field';
 import { bindFree, mapItems, measureFree, type Visit } from './collections';
-import { isCollection, isPlain, isRecord } from './kinds';
-import { fallbackComplaint } from './messages';
+import { isCollection, isKeyed, isPlain, isRecord } from './kinds';
+import { fallbackComplaint, NO_OBJECT } from './messages';
 import type { Run } from './run';
 
 /** Where a value stands. */
@@ -17,7 +17,6 @@ export interface Site {
   readonly coerce: boolean;
 }
 
-const NO_OBJECT = fallbackComplaint('isObject', 'must be an object');
 const NO_CLASS = fallbackComplaint('nestedValidation', 'is of no known kind');
 
 /** Binds a value and all that is in it, and checks nested objects. `depth` is the value's own. */
@@ -36,16 +35,19 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
   }
 
   const free = input ? bindFree : measureFree;
-  const isKeyed = (collection === 'map' || collection === 'record') && isPlain(value);
+  const hasEntries = isKeyed(collection) && isPlain(value);
   if (!content || content.kind === 'free' || (content.kind === 'scalar' && !input)) {
-    const changesKind = collection === 'set' ? Array.isArray(value) : collection === 'map' && isKeyed;
+    const changesKind =
+      (collection === 'set' && Array.isArray(value)) ||
+      (collection === 'array' && value instanceof Set && run.settings.freeValues === 'copy') ||
+      (collection === 'map' && hasEntries);
     return input && changesKind ? mapItems(value as Data, collection, run, depth, free) : free(value, run, depth);
   }
 
   const visit = content.kind === 'scalar' ? converter(content.scalar) : binder(content, site, free);
   const isStrict = content.kind === 'union' || (content.kind === 'class' && !content.plan.isOpen);
   const itemRule = isStrict ? shape.itemRule : undefined;
-  if (!isCollection(value) && !isKeyed) {
+  if (!isCollection(value) && !hasEntries) {
     // The field's own rules ask for an object, unless only now it is known that a class with rules is meant.
     if (itemRule && shape.content !== content && !isObjectFor(content, value)) run.complain(NO_OBJECT);
     return visit(value, run, depth);

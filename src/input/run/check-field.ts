@@ -1,10 +1,10 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
 import type { Condition, Data, Field, Rule } from '../plan/plan';
-import { isThenable, itemsOf } from './kinds';
-import { complaintOf, fallbackComplaint } from './messages';
+import { isKeyed, isThenable, itemsOf } from './kinds';
+import { complaintOf, fallbackComplaint, NO_OBJECT } from './messages';
 import type { Run } from './run';
 
-const NO_COLLECTION = fallbackComplaint('isArray', 'must be an array');
+const NO_ARRAY = fallbackComplaint('isArray', 'must be an array');
 const CONDITION_THREW = fallbackComplaint('conditionalValidation', 'could not be checked against the other values');
 
 /** Puts what was found since `mark` under the field, by the name that `input` gives it. An instance has no `input`. */
@@ -37,7 +37,7 @@ export function checkRules(field: Field, value: unknown, holder: object, run: Ru
 function checkRule(rule: Rule, field: Field, value: unknown, holder: object, run: Run): void {
   if (rule.condition && !holds(rule.condition, value, holder, run)) return;
   const items = rule.each ? itemsOf(value, field.shape.collection) : undefined;
-  if (rule.each && !items) run.complain(NO_COLLECTION);
+  if (rule.each && !items) run.complain(isKeyed(field.shape.collection) ? NO_OBJECT : NO_ARRAY);
   const args = argumentsOf(rule, field, value, holder);
   if (rule.isAsync) {
     const finish = (later: Run): Promise<void> => {

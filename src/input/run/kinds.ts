@@ -18,6 +18,11 @@ export function isCollection(value: unknown): value is unknown[] | Set<unknown> 
   return Array.isArray(value) || value instanceof Set || value instanceof Map;
 }
 
+/** Whether a collection that is declared so is sent as an object. */
+export function isKeyed(declared: Collection | undefined): boolean {
+  return declared === 'map' || declared === 'record';
+}
+
 /** The values in a collection, or nothing if it is none. An object is one only where it is declared as such. */
 export function itemsOf(value: unknown, declared: Collection | undefined): unknown[] | undefined {
   if (isCollection(value)) return Array.from(value.values());

@@ -7,6 +7,9 @@ import type { Complaint } from './run';
 const TOKEN = /\$(?:constraint(\d+)|value|property|target)/g;
 const NEEDS_OFFSET = '$property must give its time with an offset, such as Z or +02:00';
 
+/** Reported for a value that should be an object, where no rule says so. */
+export const NO_OBJECT = fallbackComplaint('isObject', 'must be an object');
+
 /** The complaint that a rule refuses `args.value`, in class-validator's words. */
 export function complaintOf(
   rule: Rule,
