@@ -69,6 +69,18 @@ describe('a collection whose items have rules', () => {
   });
 });
 
+describe('a single date', () => {
+  it('is no array of dates, though no rule asks for the type', () => {
+    const Filter = declared(
+      Date,
+      IsOptional(),
+      Type(() => Date),
+    );
+    expect(faultsOf(Filter, { value: '2024-01-02' })).eql([]);
+    expect(faultsOf(Filter, { value: ['2024-01-02'] })).eql(['value isDate']);
+  });
+});
+
 describe('a week date', () => {
   it('is in week 53 only in a year that has one', () => {
     const Day = classWith(IsDateString());

@@ -3,7 +3,7 @@ import type { Class } from '../input-type';
 import { parseExpression } from './parser';
 
 /** What happens when a class is constructed, as far as its source shows. */
-export interface ClassSource {
+interface ClassSource {
   /** It has a constructor. */
   readonly hasConstructor: boolean;
   /** It has fields with initial values, or private members. */

@@ -11,7 +11,7 @@ import { declaredRule, isAsyncFunction, overridden } from './rules';
 import { arrayClassOf, collectionOf, contentOf, FREE, nestingOf, type TypeClues } from './shapes';
 
 /** Where a field stands and what it is called. */
-export type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;
+type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;
 
 /** All that is declared on one property. */
 export interface Declared {
@@ -48,7 +48,7 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
   const itemsRule = written.some((rule) => rule?.each) ? collectionRule(collection) : undefined;
   const implied = [
     ...(nesting || isChecked(content) ? nested.rules : [itemsRule]),
-    conversionRule(shape),
+    conversionRule(shape, designType),
     designTypeRule(designType),
   ];
   const rules = [...written, ...implied].flatMap((rule) => (rule && overridden(rule, planner)) ?? []);

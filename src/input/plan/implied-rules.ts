@@ -34,10 +34,11 @@ export function collectionRule(collection: Collection | undefined): Rule | undef
   );
 }
 
-/** Refuses what `@Type(() => Number)` and its like left unconverted. */
-export function conversionRule({ content, collection }: Shape): Rule | undefined {
+/** Refuses what `@Type(() => Number)` and its like left unconverted, and a collection where one value is declared. */
+export function conversionRule({ content, collection }: Shape, designType?: unknown): Rule | undefined {
   if (content.kind !== 'scalar') return undefined;
   const { rule, message, test } = content.scalar;
+  if (!collection && SCALARS.has(designType)) return impliedRule(rule, message, orNothing(test));
   const holds = (value: unknown): boolean =>
     test(value) || value === undefined || value === null || (itemsOf(value, collection)?.every(holds) ?? false);
   return impliedRule(rule, message, holds);

@@ -15,7 +15,7 @@ import type { Data } from './plan';
 export type Construction = 'bare' | 'copy' | 'construct';
 
 /** What the instances of a class look like. */
-export interface Layout {
+interface Layout {
   readonly construction: Construction;
   /** Runs the constructor without arguments. */
   readonly Construct: new () => Data;

@@ -3,7 +3,7 @@ import { isCollection, isPlain, setOwn } from './kinds';
 import type { Run } from './run';
 
 /** An array, a `Set`, a `Map` or an object that is used as one. */
-export type Container = unknown[] | Set<unknown> | Map<unknown, unknown> | Data;
+type Container = unknown[] | Set<unknown> | Map<unknown, unknown> | Data;
 
 /** Gives an item's value. `depth` is the depth that the item has if it is a container itself. */
 export type Visit = (item: unknown, run: Run, depth: number) => unknown;

@@ -23,7 +23,7 @@ export interface Complaint {
 }
 
 /** Work that goes on once all sync checks have passed. It reports to a run of its own. */
-export interface Wait {
+interface Wait {
   /** What it waits for, to name in an error. */
   readonly reason: string;
   /** It has begun, because a function that is not declared async returned a promise. */
