@@ -5,6 +5,7 @@ import { wrapMembers } from './coverage';
 import { chainOf } from './declarations';
 import { methodFrame } from './frames';
 import { Invariants, construction, noteConstructed } from './invariants';
+import { noteWrapped, wasWrapped } from './members';
 import { exemptions } from './suspension';
 import { TermsOfMethod } from './terms';
 import { addFrame, trailClock } from './trail';
@@ -33,31 +34,34 @@ export function checkedClassOf(Original: Class): Class {
   const completions = new WeakMap<object, Completion>();
   const plan = new TermsOfMethod(Original, undefined);
 
-  const Replacement = class extends (Original as new (...args: unknown[]) => object) {
-    constructor(...args: unknown[]) {
-      const began = trailClock.now;
-      const { isSuspended } = exemptions;
-      try {
-        if (!completions.has(new.target)) completions.set(new.target, completionOf(new.target, Replacement));
-        const valid = plan.now(Original).checkArguments(args);
-        if (valid instanceof Promise) throw cannotWait(plan.method.label, undefined, valid);
-        construction.depth++;
+  // A class that is assigned to a name takes it, and stack traces would show that in place of the original's.
+  const Replacement: Class = unnamed(
+    class extends (Original as new (...args: unknown[]) => object) {
+      constructor(...args: unknown[]) {
+        const began = trailClock.now;
+        const { isSuspended } = exemptions;
         try {
-          super(...valid);
-        } finally {
-          construction.depth--;
+          if (!completions.has(new.target)) completions.set(new.target, completionOf(new.target, Replacement));
+          const valid = plan.now(Original).checkArguments(args);
+          if (valid instanceof Promise) throw cannotWait(plan.method.label, undefined, valid);
+          construction.depth++;
+          try {
+            super(...valid);
+          } finally {
+            construction.depth--;
+          }
+          const { invariants, isWhole } = completions.get(new.target)!;
+          if (invariants) noteConstructed(this);
+          if (isWhole && !isSuspended) invariants?.around(this, nothing);
+        } catch (error) {
+          // With no constructor of its own, it leaves the frame to its checked base, which knows what is sensitive.
+          const forwards = replacements.has(plan.method.levels[0]?.holder as object);
+          addFrame(error, forwards ? undefined : methodFrame(plan.method, undefined, args, new.target), began);
+          throw error;
         }
-        const { invariants, isWhole } = completions.get(new.target)!;
-        if (invariants) noteConstructed(this);
-        if (isWhole && !isSuspended) invariants?.around(this, nothing);
-      } catch (error) {
-        // With no constructor of its own, it leaves the frame to its checked base, which knows what is sensitive.
-        const forwards = replacements.has(plan.method.levels[0]?.holder as object);
-        addFrame(error, forwards ? undefined : methodFrame(plan.method, undefined, args, new.target), began);
-        throw error;
       }
-    }
-  };
+    },
+  );
   standIn(Replacement, Original);
   replacements.add(Replacement);
   for (const listener of listeners) listener(Original, Replacement);
@@ -79,7 +83,15 @@ function standIn(Replacement: Class, Original: Class): void {
   for (const key of Reflect.ownKeys(Original.prototype).filter((one) => one !== 'constructor')) {
     Object.defineProperty(Replacement.prototype, key, Object.getOwnPropertyDescriptor(Original.prototype, key)!);
     copyMetadata(Original.prototype, Replacement.prototype, key);
+    if (wasWrapped(Original.prototype, key)) noteWrapped(Replacement.prototype, key);
   }
+  for (const key of Object.keys(Original)) {
+    Object.defineProperty(Replacement, key, Object.getOwnPropertyDescriptor(Original, key)!);
+  }
+}
+
+function unnamed(Class: Class): Class {
+  return Class;
 }
 
 function nothing(): void {}
@@ -88,7 +100,7 @@ function completionOf(Built: Class, Replacement: Class): Completion {
   const chain = chainOf(Built) as Class[];
   const heirs = chain.slice(0, chain.indexOf(Replacement));
   if (heirs.some((Heir) => replacements.has(Heir))) return { invariants: undefined, isWhole: false };
-  if (heirs.length > 0) wrapMembers(Built);
+  heirs.toReversed().forEach(wrapMembers);
   const goesOn = (Heir: Class): boolean => sourceOf(Heir).hasConstructor || sourceOf(Heir).hasInitializers;
   const invariants = Invariants.of(Built, 'construction');
   return { invariants, isWhole: !invariants || !heirs.some(goesOn) };

@@ -1,12 +1,14 @@
 import { ConfigurationError } from '../errors';
 import type { Class } from '../input';
+import { ownDeclarations } from '../input/metadata/declarations';
 import { settingsOf } from '../input/plan/settings';
 import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
+import { signatureOf } from '../pipeline/signature';
 import { cannotWait } from './arguments';
 import { checkedClassOf } from './checked-class';
-import { watch, wrapMembers } from './coverage';
-import { declarationAt, placeOf, type Body, type CheckedOptions, type Key } from './declarations';
-import { partsOf } from './members';
+import { hiddenContract, hiddenMethodsOf, watch, wrapMembers } from './coverage';
+import { classOf, declarationAt, placeOf, type CheckedOptions, type Key } from './declarations';
+import { isMethodBehindAccessor, membersOf, partsOf, type Member } from './members';
 import { describeMethod, type Method } from './method';
 import { asyncRuleIn } from './value-rules';
 import { wrapperOf } from './wrapper';
@@ -28,10 +30,13 @@ export function Checked(options: CheckedOptions = {}): ClassDecorator & MethodDe
 
 function checkClass(Class: Class): Class {
   const own = declarationAt(Class, undefined);
+  const hidden = hiddenMethodsOf(Class);
+  if (hidden.length > 0) throw new ConfigurationError(hidden.map(hiddenContract));
   const methods = wrapMembers(Class);
   watch(Class);
   methods.forEach(refuseWaiting);
-  if (own.checked!.types) requireTypes(methods);
+  membersOf(Class.prototype).forEach(refuseBareRule);
+  if (own.checked!.types) requireTypes([describeMethod(Class, undefined), ...methods]);
   const waiting = asyncRuleIn([...own.rules.values()].flat());
   if (waiting) throw cannotWait(placeOf(Class, undefined), `the rule ${waiting}`);
   return checkedClassOf(Class);
@@ -40,11 +45,15 @@ function checkClass(Class: Class): Class {
 function checkMember(holder: object, key: string | symbol, descriptor: PropertyDescriptor): PropertyDescriptor {
   const wrapped = { ...descriptor };
   for (const part of partsOf(descriptor)) {
+    const member = { holder, key, part, descriptor };
+    if (isMethodBehindAccessor(member)) throw new ConfigurationError(hiddenContract(member));
     const method = describeMethod(holder, key, part);
     refuseWaiting(method);
+    refuseBareRule(member);
     if (method.checked!.types) requireTypes([method]);
-    wrapped[part] = wrapperOf({ holder, key, part, descriptor });
+    wrapped[part] = wrapperOf(member);
   }
+  watch(classOf(holder));
   return wrapped;
 }
 
@@ -53,9 +62,22 @@ function refuseWaiting({ isAsync, label, rules, returns }: Method): void {
   if (waiting) throw cannotWait(label, `the rule ${waiting}`);
 }
 
+/** `@IsInt() id` on a parameter compiles where types are not checked, and is filed as a rule of the method's name. */
+function refuseBareRule({ holder, key, part }: Member): void {
+  const rule = part === 'value' && ownDeclarations(classOf(holder)).find(({ propertyName }) => propertyName === key);
+  if (!rule || typeof holder === 'function') return;
+  throw new ConfigurationError(
+    `${placeOf(holder, key)} has the rule ${rule.name ?? rule.type} as a decorator, where it never runs. ` +
+      'Put it within @Arg(…) or @Returns(…).',
+  );
+}
+
 /** The compiler emits types only for a method that has a decorator, and esbuild for none. */
 function requireTypes(methods: readonly Method[]): void {
-  const untyped = methods.filter(({ types, levels }) => types.length === 0 && (levels[0]!.source as Body)?.length > 0);
+  const untyped = methods.filter(
+    ({ holder, types, levels: [own] }) =>
+      types.length === 0 && own?.holder === holder && own.source && signatureOf(own.source)?.length,
+  );
   if (untyped.length === 0) return;
   throw new ConfigurationError(
     untyped.map(

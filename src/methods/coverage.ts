@@ -1,8 +1,8 @@
 import { ConfigurationError } from '../errors';
 import type { Class } from '../input';
 import { warn } from '../pipeline/warn';
-import { chainOf, declarationsIn, declarationsOn, ownDeclaration } from './declarations';
-import { membersOf, type Member } from './members';
+import { chainOf, declarationsIn, declarationsOn, ownDeclaration, placeOf } from './declarations';
+import { isMethodBehindAccessor, isWrappedWithin, membersOf, type Member } from './members';
 import { describeMethod, hasContracts, type Method } from './method';
 import { hasCheckedPart, listedServices, unenforcedContract, unenforcedInvariant } from './terms';
 import { install } from './wrapper';
@@ -35,13 +35,16 @@ function settleWatched(): void {
 /** Wraps every member that is checked or has a contract, and gives their descriptions. */
 export function wrapMembers(Class: Class): Method[] {
   const isInvariantBare = hasInvariants(Class) && !hasCheckedPart(Class);
+  hiddenMethodsOf(Class).forEach(refuseUse);
   return describedMembers(Class).flatMap(([member, method]) => {
     const isOnInstance = member.holder !== Class;
     const needsWrapper =
       member.part === 'get'
         ? hasContracts(method)
         : method.checked || hasOwnContracts(method) || (isInvariantBare && isOnInstance);
-    if (needsWrapper) install(member);
+    // A second wrapper would transform twice, and throw past the other library's. Only an heir's invariants need one.
+    const addsInvariants = hasInvariants(Class) && !Object.hasOwn(member.holder, member.key);
+    if (needsWrapper && (addsInvariants || !isWrappedWithin(member))) install(member);
     return needsWrapper ? [method] : [];
   });
 }
@@ -49,11 +52,11 @@ export function wrapMembers(Class: Class): Method[] {
 /** The contracts of a class that can never run, as start-up problems. */
 export function unenforcedContractsOf(Class: Class, isListed: boolean): string[] {
   if (declarationsIn(Class).length === 0) return [];
-  const ofConstructor = [constructorProblem(Class) ?? []].flat();
-  if (isListed) return ofConstructor;
+  const outOfReach = [constructorProblem(Class) ?? [], hiddenMethodsOf(Class).map(hiddenContract)].flat();
+  if (isListed) return outOfReach;
   const bare = describedMembers(Class).filter(([, method]) => !method.checked && hasOwnContracts(method));
   const ofInvariants = hasInvariants(Class) && !hasCheckedPart(Class) ? [unenforcedInvariant(Class)] : [];
-  return [...ofConstructor, ...ofInvariants, ...bare.map(([, method]) => unenforcedContract(method))];
+  return [...outOfReach, ...ofInvariants, ...bare.map(([, method]) => unenforcedContract(method))];
 }
 
 /** From now on the contracts of a service hold for calls that bypass its bus, and no longer refuse them. */
@@ -72,8 +75,34 @@ export function stopWatching(Class: Class): void {
   unsettled.delete(Class);
 }
 
+/** The methods with a contract that no wrapper can be put around. */
+export function hiddenMethodsOf(Class: Class): Member[] {
+  return allMembersOf(Class)
+    .filter((member) => member.part === 'get' && isMethodBehindAccessor(member) && !isWrappedWithin(member))
+    .filter(({ holder, key }) => hasContracts(describeMethod(holder, key)));
+}
+
+export function hiddenContract({ holder, key }: Pick<Member, 'holder' | 'key'>): string {
+  return (
+    `${placeOf(holder, key)} has a contract, but another decorator makes an accessor of it. ` +
+    'Put @Checked() on the method, below that decorator.'
+  );
+}
+
+function refuseUse({ holder, key }: Member): void {
+  const get = (): never => {
+    throw new ConfigurationError(hiddenContract({ holder, key }));
+  };
+  Reflect.defineProperty(holder, key, { get, configurable: true });
+}
+
+function allMembersOf(Class: Class): Member[] {
+  return [...membersOf(Class.prototype), ...membersOf(Class)];
+}
+
 function describedMembers(Class: Class): [Member, Method][] {
-  return [...membersOf(Class.prototype), ...membersOf(Class)]
+  return allMembersOf(Class)
+    .filter((member) => !isMethodBehindAccessor(member))
     .filter(({ holder, key }) => !declarationsOn(holder, key).some(({ isInvariant }) => isInvariant))
     .map((member) => [member, describeMethod(member.holder, member.key, member.part)]);
 }

@@ -21,6 +21,8 @@ export type Body = (this: unknown, ...args: unknown[]) => unknown;
 export interface Declaration {
   /** The function as it was written, before any library wrapped it. */
   readonly source: Body | undefined;
+  /** True if it was written as a method, though another library may have made an accessor of it since. */
+  readonly isMethod: boolean;
   /** By position. */
   readonly rules: Map<number, readonly ValueRule[]>;
   caller?: { readonly position: number; readonly principalOf: (argument: never) => Principal | undefined };
@@ -40,7 +42,8 @@ export function declarationAt(holder: object, key: Key): Declaration {
   if (!byKey.has(key)) {
     // The compiler replaces a member only once all its decorators have run.
     const own = key === undefined ? undefined : Object.getOwnPropertyDescriptor(holder, key);
-    declarations.set(holder, byKey.set(key, { source: own?.value ?? own?.set, rules: new Map() }));
+    const isMethod = typeof own?.value === 'function';
+    declarations.set(holder, byKey.set(key, { source: own?.value ?? own?.set, isMethod, rules: new Map() }));
   }
   return byKey.get(key)!;
 }

@@ -1,4 +1,4 @@
-import { chainOf, type Body } from './declarations';
+import { chainOf, declarationsOn, type Body } from './declarations';
 
 /** Which function of a property is meant. */
 export type Part = 'value' | 'get' | 'set';
@@ -17,6 +17,28 @@ export const wrappers = new WeakMap<object, { readonly holder: object; readonly 
 
 export function unwrapped(candidate: Body): Body {
   return wrappers.get(candidate)?.body ?? candidate;
+}
+
+/** By holder, the members that have been given a wrapper. */
+const wrappedKeys = new WeakMap<object, Set<string | symbol>>();
+
+export function noteWrapped(holder: object, key: string | symbol): void {
+  wrappedKeys.set(holder, (wrappedKeys.get(holder) ?? new Set<string | symbol>()).add(key));
+}
+
+export function wasWrapped(holder: object, key: string | symbol): boolean {
+  return wrappedKeys.get(holder)?.has(key) ?? false;
+}
+
+/** Whether the member has a wrapper already, which another library has put its own around. */
+export function isWrappedWithin({ holder, key, descriptor }: Member): boolean {
+  const owner = chainOf(holder).find((link) => Object.hasOwn(link, key))!;
+  return wasWrapped(owner, key) && !partsOf(descriptor).some((part) => wrappers.has(descriptor[part]));
+}
+
+/** Decorators that bind or debounce a method put an accessor in its place, which hides the function. */
+export function isMethodBehindAccessor({ holder, key, part }: Member): boolean {
+  return part !== 'value' && declarationsOn(holder, key).some(({ isMethod }) => isMethod);
 }
 
 export function partsOf(descriptor: PropertyDescriptor | undefined): Part[] {

@@ -47,7 +47,9 @@ export function asyncRuleIn(rules: readonly ValueRule[]): string | undefined {
 }
 
 export function demandsPresence(rules: readonly ValueRule[]): boolean {
-  return rules.flatMap(declaredBy).some(({ name, each }) => !each && /^is(Defined|NotEmpty|NotBlank)$/.test(name!));
+  return rules
+    .flatMap(declaredBy)
+    .some(({ name, each }) => !each && /^is(Defined|NotEmpty|NotBlank|NotDefault)$/.test(name!));
 }
 
 /** The rules in force where overrides, nearest first, each have some: as for a property, one replaces its namesake. */

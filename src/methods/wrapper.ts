@@ -2,7 +2,7 @@ import { cannotWait } from './arguments';
 import type { Body } from './declarations';
 import { methodFrame } from './frames';
 import type { Visit } from './invariants';
-import { unwrapped, wrappers, type Member } from './members';
+import { noteWrapped, unwrapped, wrappers, type Member } from './members';
 import type { Method } from './method';
 import { exemptions, takeClearance } from './suspension';
 import { TermsOfMethod, type Terms } from './terms';
@@ -45,6 +45,7 @@ export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
     },
   };
   wrappers.set(wrapper, { holder, body });
+  noteWrapped(holder, key);
   return disguised(wrapper, given);
 }
 

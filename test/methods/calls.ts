@@ -31,5 +31,13 @@ export const issuesOf = (work) => issuesIn(errorOf(work));
 export const Holds = (validate, name = 'holds') =>
   ValidateBy({ name, validator: { validate, defaultMessage: () => '$property does not hold' } });
 
+/** Another library's decorator, which puts a getter of the bound method in the method's place. */
+export const Bound = (_prototype, _key, { value }): any => ({
+  configurable: true,
+  get() {
+    return value.bind(this);
+  },
+});
+
 /** Waits until the code that defines a class has ended. */
 export const afterDefinition = () => Promise.resolve();

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
+import { Transform } from 'class-transformer';
 import { IsInt, IsString, Length, Max, Min, validateSync } from 'class-validator';
 import * as cqs from 'cqs-pipeline';
 import { Arg, Checked } from 'cqs-pipeline';
 import { container, inject, injectable, singleton } from 'tsyringe';
 import { busOf, rejectionOf } from '../support/buses';
-import { Holds, afterDefinition, issuesIn, issuesOf } from './calls';
+import { Bound, Holds, afterDefinition, errorOf, issuesIn, issuesOf } from './calls';
 
 /** Another library's decorator, which wraps the method and marks both it and its function. */
 const Foreign = () => (prototype, key, descriptor) => {
@@ -153,6 +154,32 @@ describe('@Checked', () => {
       expect(issuesIn(await rejectionOf(busOf([PingHandler]).send(Ping)))).to.eql(['_key isInt']);
     });
 
+    it('keeps it on an override with no decorator where the subclass has another checked method', async () => {
+      class Store {
+        @Checked() get(@Arg(IsInt()) _id) {}
+      }
+      class CachingStore extends Store {
+        override get(_key) {}
+        @Checked() clear() {}
+      }
+      await afterDefinition();
+      expect(issuesOf(() => new CachingStore().get('x'))).to.eql(['_key isInt']);
+    });
+
+    it('holds for an override that is reached through super, though its class is never built', () => {
+      class Middle extends Base {
+        override set(size) {
+          return size;
+        }
+      }
+      class Doubling extends Middle {
+        override set(half) {
+          return super.set(2 * half);
+        }
+      }
+      expect(issuesOf(() => new Doubling(1).set(3))).to.eql(['size max']);
+    });
+
     it('checks once where both the class and the method have it', () => {
       let runs = 0;
       @Checked()
@@ -205,6 +232,72 @@ describe('@Checked', () => {
         expect(Reflect.getOwnMetadata('on member', Routes.prototype, key)).to.equal(key);
         expect(issuesIn(await rejectionOf(new Routes()[key]()))).to.eql(['_name isLength']);
       }
+    });
+
+    it('in its static fields, and in stack traces', () => {
+      @Checked()
+      class Palette {
+        static RED = 'red';
+        mix() {
+          throw new Error('no paint');
+        }
+      }
+      expect(Object.entries(Palette)).to.eql([['RED', 'red']]);
+      expect(errorOf(() => new Palette().mix()).stack.split('\n')[1]).to.match(/Palette\d?\.mix/);
+    });
+
+    it("within another library's wrapper, where the contract stays and runs once", async () => {
+      const Rescued = (_prototype, _key, descriptor) => {
+        const inner = descriptor.value;
+        descriptor.value = function (...args) {
+          try {
+            return inner.apply(this, args);
+          } catch {
+            return 'rescued';
+          }
+        };
+      };
+      const toCents = Transform(({ value }) => value * 100);
+      class Till {
+        @Rescued @Checked() add(@Arg(toCents, Max(500)) cents) {
+          return cents;
+        }
+        @Bound @Checked() @cqs.Returns(IsInt()) take(@Arg(toCents) cents) {
+          return cents;
+        }
+      }
+      @Checked()
+      class Heir extends Till {}
+      @Checked()
+      class Whole {
+        @Rescued @Checked() add(@Arg(toCents, Max(500)) cents) {
+          return cents;
+        }
+        @Bound @Checked() take(@Arg(toCents) cents) {
+          return cents;
+        }
+      }
+      await afterDefinition();
+      const served = cqs.createBus({ services: [Whole] }).resolve(Whole);
+      for (const till of [new Till(), new Heir(), new Whole()])
+        expect([till.add(1), till.add(6), till.take(2)]).to.eql([100, 'rescued', 200]);
+      expect([served.add(1), served.take(2)]).to.eql([100, 200]);
+    });
+
+    it("and checks an heir's invariants around a method that another library has wrapped", () => {
+      class Counter {
+        count = 0;
+        @Foreign() @Checked() add(@Arg(IsInt()) amount) {
+          this.count += amount;
+        }
+      }
+      @Checked()
+      class Positive extends Counter {
+        @cqs.Invariant() holds() {
+          return this.count >= 0;
+        }
+      }
+      expect(() => new Positive().add(-1)).to.throw('The invariant Positive.holds');
     });
 
     it('in either order with @injectable() and @singleton()', () => {

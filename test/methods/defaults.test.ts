@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { Arg, Checked } from 'cqs-pipeline';
+import { IsDefined, IsInt } from 'class-validator';
+import { Arg, Checked, IsNotDefault } from 'cqs-pipeline';
 import { runInThisContext } from 'node:vm';
 import { Holds, issuesOf } from './calls';
 
@@ -36,6 +37,13 @@ describe("a parameter's default", () => {
       expect(callWithDefault(source)).to.eql({ seen: [], got: runInThisContext(`(${source})`) });
     });
   }
+
+  it('makes the parameters after it optional, unless a rule wants a value', () => {
+    class Items {
+      @Checked() find(_page = 1, @Arg(IsInt()) _size?, @Arg(IsDefined()) _text?, @Arg(IsNotDefault()) _owner?) {}
+    }
+    expect(issuesOf(() => new Items().find())).to.eql(['_text isDefined', '_owner isNotDefault']);
+  });
 
   it('is not looked for in a function that has no source, whose parameters go by position', () => {
     class Items {}

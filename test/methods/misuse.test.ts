@@ -4,7 +4,7 @@ import * as cqs from 'cqs-pipeline';
 import { Arg, Caller, Checked, Invariant, Returns, Valid } from 'cqs-pipeline';
 import { inject, injectable } from 'tsyringe';
 import { busOf, problemsOf, rejectionOf, warningsOf } from '../support/buses';
-import { Holds, afterDefinition, issuesOf } from './calls';
+import { Bound, Holds, afterDefinition, issuesOf } from './calls';
 
 const onParameter = (decorator) => (holder, key) => decorator(holder, key, 0);
 
@@ -55,11 +55,33 @@ describe('a contract that cannot apply', () => {
     ['@Checked on Items.run: ', () => define('run', Checked({ unknown: 'keep' } as any))],
     ['Items.run is sync, but the rule isFree', () => define('run', Checked(), onParameter(Arg(Validate(IsFree))))],
     ['Items.run is sync, but the rule Unnamed', () => define('run', Checked(), Returns(Validate(Unnamed)))],
+    ['Items.run has the rule isInt as a decorator', () => define('run', Checked(), onParameter(IsInt()))],
+    ['Put it within @Arg(…) or @Returns(…)', () => Checked()(define('run', IsInt()))],
+    ['makes an accessor of it', () => define('run', Checked(), Bound, onParameter(Arg(IsInt())))],
+    ['Put @Checked() on the method, below that decorator', () => Checked()(define('run', Bound, Returns()))],
     ['Items.constructor is sync', () => define(undefined, Checked(), onParameter(Arg(Validate(IsFree))))],
   ];
   for (const [text, work] of early) {
     it(`is refused where it is written: ${text}`, () => expect(problemsOf(work).join()).to.include(text));
   }
+
+  it('is refused if it goes by types that were not emitted, for any kind of parameter', () => {
+    class Rest {
+      run(..._notes) {}
+    }
+    class Defaulted {
+      run(_note = {}) {}
+    }
+    class Built {
+      constructor(_note) {}
+    }
+    const places = [Rest, Defaulted, Built].map((Class) => problemsOf(() => Checked({ types: true })(Class))[0]);
+    expect(places.map((problem) => problem.split(' is checked by its types')[0])).to.eql([
+      'Rest.run',
+      'Defaulted.run',
+      'Built.constructor',
+    ]);
+  });
 
   it('is refused at the first call if it is an async rule within a class', () => {
     class User {
@@ -103,6 +125,20 @@ describe('a contract that nothing enforces', () => {
     expect(problemsOf(() => items.count())[0]).to.include('Items.count');
     expect(issuesOf(() => items.checked('x'))).to.eql(['_id isInt']);
     expect(items.other()).to.equal('ran');
+  });
+
+  it('does so where another decorator hides the method behind an accessor, which no bus accepts either', async () => {
+    class Items {
+      @Bound get(@Arg(IsInt()) _id) {}
+    }
+    await afterDefinition();
+    for (const use of [
+      () => new Items().get(1),
+      () => cqs.createBus({ services: [Items], decorators: [cqs.validation()] }),
+    ])
+      expect(problemsOf(use).join()).to.include(
+        'Items.get has a contract, but another decorator makes an accessor of it',
+      );
   });
 
   it('does so for an invariant too, unless a subclass is checked', async () => {
