@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { ConfigurationError } from '../../errors';
 import type { Class } from '../../input';
 import { sourceOf } from '../../input/metadata/class-source';
@@ -5,6 +6,7 @@ import { chainOf } from '../../methods/declarations';
 import { isClassRule } from '../../methods/value-rules';
 import type { Context } from '../../pipeline/context';
 import type { SendOptions } from '../../pipeline/sender';
+import { needsNoChain } from './method-keys';
 
 /** One decorated service, and whom it works for. */
 export interface Binding {
@@ -28,18 +30,20 @@ export function facadeOf(
   parts: Omit<Binding, 'facade'>,
 ): object {
   const { instance } = parts;
+  const target: object = instance ?? Object.create(Class.prototype);
   const decorated = new Map<string | symbol, unknown>();
-  const facade: object = new Proxy(instance ?? Object.create(Class.prototype), {
-    get(target: object, key) {
+  const facade: object = new Proxy(thawed(target), {
+    get(_, key) {
       const invoke = methods.get(key);
       if (invoke && !decorated.has(key)) decorated.set(key, methodFor(key, invoke, binding, target));
       if (invoke) return decorated.get(key);
       if (!instance && isMember(Class, key)) throw noInstance(Class, key);
       const value: unknown = Reflect.get(target, key);
+      if (value === instance && instance) return facade;
       if (typeof value !== 'function' || key in Object.prototype || isClassRule(value)) return value;
-      return Object.hasOwn(target, key) ? refusing(Class, key) : value.bind(target);
+      return needsNoChain(Class, key) ? value.bind(target) : refusing(Class, target, key);
     },
-    set(target, key, value) {
+    set(_, key, value) {
       if (!instance) throw noInstance(Class, key);
       return Reflect.set(target, key, value);
     },
@@ -53,12 +57,23 @@ function methodFor(key: string | symbol, invoke: Invoke, binding: Binding, targe
   return Object.defineProperty(method, 'length', { value: Reflect.get(target, key)?.length ?? 0 });
 }
 
-/** A field such as `remove = withLock(…)` could not be seen at start-up, and would run with no authorization. */
-function refusing({ name }: Class, key: string | symbol): () => never {
+/** A proxy may not give anything else for a frozen property, so a frozen instance is shown through a copy. */
+function thawed(instance: object): object {
+  if (types.isProxy(instance) || !Object.isFrozen(instance)) return instance;
+  return Object.setPrototypeOf({ ...instance }, Object.getPrototypeOf(instance));
+}
+
+/** A function that could not be seen at start-up, such as `remove = withLock(…)`, would run with no authorization. */
+function refusing({ name }: Class, instance: object, key: string | symbol): () => never {
   return () => {
-    throw new ConfigurationError(
-      `${name}.${String(key)} is a field that holds a function, and no decorator goes around it. Make it a method.`,
-    );
+    const owner = chainOf(instance).find((link) => Object.hasOwn(link, key)) ?? instance;
+    const isGetter = Object.getOwnPropertyDescriptor(owner, key)?.get !== undefined;
+    const [what, remedy] = isGetter
+      ? ['a getter that gives a function', 'Make it a method, and give it a mark of its own if a decorator binds it.']
+      : owner === instance
+        ? ['a field that holds a function', 'Make it a method.']
+        : [`a method that only ${owner.constructor.name} has`, `List ${owner.constructor.name} in "services" instead.`];
+    throw new ConfigurationError(`${name}.${String(key)} is ${what}, and no decorator goes around it. ${remedy}`);
   };
 }
 

@@ -1,5 +1,9 @@
+import { types } from 'node:util';
 import type { DependencyContainer } from 'tsyringe';
+import { ConfigurationError } from '../../errors';
+import type { Class } from '../../input';
 import type { Context } from '../../pipeline/context';
+import { bareMarksOn } from '../enforcement';
 import { reachableFrom, type Dependency, type Resolution } from '../injection/dependency';
 import { Scope, scopeKey } from '../injection/scope';
 import { adopt } from '../injection/tsyringe-internals';
@@ -11,9 +15,11 @@ export class Instances {
   private readonly dependOnContext: boolean;
   private readonly builtIn = new WeakMap<object, Context>();
   private readonly ofAttempts = new WeakSet<object>();
+  private readonly verifiedClasses = new WeakSet<Class>();
 
   /** `findsItsCall` tells the nodes that need no attempt to be built in: services and the `Sender`. */
   constructor(
+    private readonly Listed: Class,
     private readonly bare: Dependency,
     findsItsCall: (node: Dependency) => boolean,
     private readonly container: DependencyContainer,
@@ -30,7 +36,7 @@ export class Instances {
   forInjection(resolution: Resolution): object | undefined {
     const { context } = resolution;
     if (context === undefined && this.belongToAttempts) return undefined;
-    const instance = this.bare.make(resolution) as object;
+    const instance = this.make(resolution);
     if (this.dependOnContext && !this.builtIn.has(instance)) this.builtIn.set(instance, context!);
     return instance;
   }
@@ -45,12 +51,24 @@ export class Instances {
     const fits = given && (!this.dependOnContext || this.builtIn.get(given)?.transaction === context.transaction);
     if (fits) return given;
     const scope = context.get(scopeKey)!;
-    const instance = this.bare.make({ context, scope, own: (made) => scope.disposables.push(made) }) as object;
+    const instance = this.make({ context, scope, own: (made) => scope.disposables.push(made) });
     this.ofAttempts.add(instance);
     return instance;
   }
 
   wasBuiltForAttempt(value: unknown): boolean {
     return this.ofAttempts.has(value as object);
+  }
+
+  /** A factory may give a subclass with marks of its own, which start-up could not see and no chain enforces. */
+  private make(resolution: Resolution): object {
+    const instance = this.bare.make(resolution) as object;
+    // A proxy is a service with chains of its own, or a delayed one that a look would build.
+    const Built = types.isProxy(instance) ? undefined : (instance?.constructor as Class | undefined);
+    if (!Built || this.verifiedClasses.has(Built)) return instance;
+    const problems = bareMarksOn(Built, this.Listed);
+    if (problems.length > 0) throw new ConfigurationError(problems);
+    this.verifiedClasses.add(Built);
+    return instance;
   }
 }

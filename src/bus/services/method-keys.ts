@@ -1,18 +1,22 @@
 import type { Class } from '../../input';
 import { chainOf, declarationsOn } from '../../methods/declarations';
-import { membersOf } from '../../methods/members';
+import { isMethodBehindAccessor, membersOf } from '../../methods/members';
+import { markedMethodsOf } from '../../pipeline/marks';
 import { functionFieldsOf } from './function-fields';
 
 /** The methods of a service. `isAsync` is told only of fields, whose functions do not exist before an instance does. */
 export function methodKeysOf(Class: Class): Map<string | symbol, { isAsync: boolean }> {
+  const marked = markedMethodsOf(Class);
   const methods = membersOf(Class.prototype)
-    .filter(({ key, part }) => part === 'value' && !isProtocol(key))
-    .filter(({ holder, key }) => !declarationsOn(holder, key).some(({ isInvariant }) => isInvariant))
+    // Only a method takes a mark, whatever another decorator has made of it since.
+    .filter((member) => member.part === 'value' || isMethodBehindAccessor(member) || marked.includes(member.key))
+    .filter(({ key }) => !needsNoChain(Class, key))
     .map(({ key }) => [key, { isAsync: false }] as const);
   return new Map([...methods, ...chainOf(Class).toReversed().flatMap(functionFieldsOf)]);
 }
 
-/** The language and Node call these by themselves, with no caller. */
-function isProtocol(key: string | symbol): boolean {
-  return typeof key === 'symbol' && /^(Symbol|nodejs)\./.test(String(key.description));
+/** Invariants, and what the language and Node call by themselves, have no caller. */
+export function needsNoChain(Class: Class, key: string | symbol): boolean {
+  if (typeof key === 'symbol' && /^(Symbol|nodejs)\./.test(String(key.description))) return true;
+  return declarationsOn(Class.prototype, key).some(({ isInvariant }) => isInvariant);
 }

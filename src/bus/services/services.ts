@@ -43,7 +43,7 @@ export class Services {
       const bare = needs[0]!;
       this.byClass.set(classes[index], {
         bare,
-        instances: new Instances(bare, findsItsCall, container),
+        instances: new Instances(classes[index]!, bare, findsItsCall, container),
         methods: new Map(),
         callsOut: [...reachableFrom(bare).keys()].some(findsItsCall),
       });

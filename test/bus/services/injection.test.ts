@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import * as cqs from 'cqs-pipeline';
 import { Command, Handles, Sender } from 'cqs-pipeline';
 import { Lifecycle, container, inject, injectable, scoped, singleton } from 'tsyringe';
+import { Bound } from '../../methods/calls';
 import { gate, handlerOf, operation, problemsOf, rejectionOf } from '../../support/buses';
 import { ann, busWith, noting } from './buses';
 
@@ -53,6 +54,76 @@ describe('a decorated service', () => {
     const items = busWith([Items]).resolve(Items);
     expect(problemsOf(items.addBound)[0]).to.include('Items.addBound is a field that holds a function');
     expect(items.count).to.equal(0);
+  });
+
+  it('gives itself for a field that holds the instance, and works for a frozen one', () => {
+    class Frozen {
+      self = this;
+      double = (amount) => 2 * amount;
+      constructor() {
+        Object.freeze(this);
+      }
+    }
+    const frozen = busWith([Frozen], [noting(log)]).resolve(Frozen);
+    expect([frozen.self.double(2), Object.keys(frozen), log.length]).to.eql([4, ['self', 'double'], 1]);
+    expect(frozen).to.be.instanceOf(Frozen);
+    expect(Reflect.set(frozen, 'self', 1)).to.equal(false);
+  });
+
+  it('guards a method that another decorator has bound, or refuses it if nothing shows that it is one', () => {
+    @cqs.Authorize()
+    class Reports {
+      @Bound @cqs.Authorize('items:write') marked() {
+        return this instanceof Reports;
+      }
+      @Bound unmarked() {}
+    }
+    const bus = busWith([Reports], [cqs.authorization()]);
+    expect(bus.resolve(Reports, { principal: ann }).marked()).to.equal(true);
+    expect(bus.resolve(Reports, { principal: { id: 'bob' } }).marked).to.throw(cqs.ForbiddenError);
+    expect(problemsOf(bus.resolve(Reports).unmarked)[0]).to.include(
+      'Reports.unmarked is a getter that gives a function',
+    );
+  });
+
+  describe('that the container implements with a subclass', () => {
+    @cqs.Authorize()
+    abstract class Store {
+      abstract remove(): void;
+      *[Symbol.iterator]() {
+        yield this.constructor.name;
+      }
+      clear() {
+        this.remove();
+      }
+    }
+    class SqlStore extends Store {
+      remove() {
+        log.push('removed');
+      }
+    }
+    const storeFrom = (provider) => {
+      const own = container.createChildContainer().register(Store as any, provider);
+      return busWith([Store], [cqs.authorization()], { container: own }).resolve(Store, { principal: ann });
+    };
+
+    it('refuses the methods that only the subclass has, as they have no chain', () => {
+      const store = storeFrom({ useClass: SqlStore });
+      expect(problemsOf(() => store.remove())).to.eql([
+        'Store.remove is a method that only SqlStore has, and no decorator goes around it. List SqlStore in "services" instead.',
+      ]);
+      store.clear();
+      expect([log, [...store]]).to.eql([['removed'], ['SqlStore']]);
+    });
+
+    it("is refused if a factory's subclass has marks that no chain enforces", () => {
+      class AuditedStore extends SqlStore {
+        @cqs.Authorize('admin') override clear() {}
+      }
+      expect(problemsOf(() => storeFrom({ useFactory: () => new AuditedStore() }))[0]).to.include(
+        '@Authorize on AuditedStore.clear does nothing',
+      );
+    });
   });
 
   it('is what a handler, or a dependency of it, injects, also through an alias, and works for its caller', async () => {
