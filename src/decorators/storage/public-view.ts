@@ -1,14 +1,10 @@
 import { types } from 'node:util';
-import { TransformationType, type TypeMetadata } from 'class-transformer';
-import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
+import type { TypeMetadata } from 'class-transformer';
 import type { Class } from '../../input';
-import { transformerStorage } from '../../input/metadata/transformer-storage';
 import type { Data } from '../../input/plan/plan';
-import { isCollection, isPlain, isRecord } from '../../input/run/kinds';
+import { isCollection, isPlain, isRecord, setOwn } from '../../input/run/kinds';
 import { hasToJSON } from './objects';
-
-const OUTWARD = TransformationType.CLASS_TO_PLAIN;
-const marks = transformerStorage as unknown as MetadataStorage;
+import { OUTWARD, outwardMarksOf } from './outward-marks';
 
 /**
  * What an instance shows of itself in a response, by its `toJSON` and by class-transformer's decorators. Instances in
@@ -18,24 +14,25 @@ export function publicViewOf(instance: object, Declared?: Class): unknown {
   const data = hasToJSON(instance) ? instance.toJSON() : instance;
   if (!isRecord(data)) return data;
   const Own = classOf(instance);
-  const Class = Declared && !(instance instanceof Declared) ? Declared : Own!;
+  const marks = outwardMarksOf(Declared && !(instance instanceof Declared) ? Declared : Own);
+  const [ofInstance, ofData] = [outwardMarksOf(Own), outwardMarksOf(classOf(data))];
   // What `toJSON` gives is final, except that it cannot show what is hidden.
   const isFinal = data !== instance;
-  const exposed = isFinal ? [] : marks.getExposedProperties(Class, OUTWARD);
+  const exposed = isFinal ? [] : marks.exposed;
 
-  const judges = [...new Set([Class, Own ?? Class, classOf(data) ?? Class])];
-  const keys = [...new Set([...Object.keys(data), ...exposed])].filter((key) => judges.every((by) => shows(by, key)));
-  const entries = keys.map((key): [string, unknown] => {
+  const view: Data = {};
+  for (const key of exposed.length > 0 ? new Set([...Object.keys(data), ...exposed]) : Object.keys(data)) {
+    const { isShown, name = key, transforms, type } = marks.of(key);
+    if (!isShown || !ofInstance.of(key).isShown || !ofData.of(key).isShown) continue;
     let value = data[key];
     if (typeof value === 'function') value = exposed.includes(key) ? value.call(data) : undefined;
-    for (const { transformFn, options } of isFinal ? [] : marks.findTransformMetadatas(Class, key, OUTWARD)) {
-      if (!options?.groups?.length) value = transformFn({ value, key, obj: data, type: OUTWARD, options: {} });
+    for (const transform of isFinal ? [] : transforms) {
+      value = transform({ value, key, obj: data, type: OUTWARD, options: {} });
     }
-    const name = isFinal ? key : (marks.findExposeMetadata(Class, key)?.options.name ?? key);
-    const type = marks.findTypeMetadata(Class, key);
-    return [name, type ? asDeclared(value, type, data) : value];
-  });
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+    if (type) value = asDeclared(value, type, data);
+    if (value !== undefined) setOwn(view, isFinal ? key : name, value);
+  }
+  return view;
 }
 
 /** The instances in those of its properties that have a `@Type`. */
@@ -44,20 +41,15 @@ export function declaredInstancesIn(holder: object): object[] {
     if (isCollection(value)) return [...value.values()].flatMap(within);
     return isRecord(value) && !isPlain(value) ? [value] : [];
   };
-  const Class = classOf(holder)!;
+  const marks = outwardMarksOf(classOf(holder));
   return Object.entries(holder).flatMap(([key, value]) =>
-    typeof value === 'object' && marks.findTypeMetadata(Class, key) ? within(value) : [],
+    typeof value === 'object' && marks.of(key).type ? within(value) : [],
   );
 }
 
-function classOf(object: object): Class | undefined {
-  return isPlain(object) ? undefined : Object.getPrototypeOf(object).constructor;
-}
-
-function shows(Class: Class, key: string): boolean {
-  const exposure = marks.findExposeMetadata(Class, key);
-  if (marks.getExcludedProperties(Class, OUTWARD).includes(key) || exposure?.options.groups?.length) return false;
-  return marks.getStrategy(Class) !== 'excludeAll' || marks.getExposedProperties(Class, OUTWARD).includes(key);
+function classOf(object: object): Class {
+  const Class: unknown = Object.getPrototypeOf(object)?.constructor;
+  return typeof Class === 'function' ? (Class as Class) : Object;
 }
 
 /** `@Type` lends its class's decorators even to a plain object, and adds the discriminator of a union. */
