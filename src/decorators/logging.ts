@@ -108,9 +108,9 @@ function write(
     ...findings,
     ...(kind === 'fault' && { err: error }),
   };
-  try {
-    logger[LEVELS[kind]](fields, `${operation.name} ${outcome}`);
-  } catch (failure) {
-    warn('The logger of logging() failed.', failure);
-  }
+  settle(
+    () => logger[LEVELS[kind]](fields, `${operation.name} ${outcome}`),
+    () => {},
+    (failure) => warn('The logger of logging() failed.', failure),
+  );
 }

@@ -102,4 +102,11 @@ describe('logging()', () => {
     );
     expect(warnings).to.have.length(1);
   });
+
+  it('leaves no rejection unhandled when the logger is async', async () => {
+    const fail = () => Promise.reject(new Error('offline'));
+    const bus = busWith({ logger: { info: fail, warn: fail, error: fail } });
+    const warnings = await warningsOf(() => bus.send(Save, { name: 'a' }));
+    expect(warnings.map(({ message }) => message)).to.eql(['The logger of logging() failed.']);
+  });
 });
