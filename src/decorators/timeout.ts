@@ -2,6 +2,7 @@ import { TimeoutError } from '../errors';
 import { defineMark, type HandlerDecorator, type Mark, type Next } from '../pipeline';
 import { onAbort } from '../pipeline/on-abort';
 import { aDelay, markProblems, optionProblems, type OptionCheck } from '../pipeline/option-checks';
+import { timeLimitKey, type TimeLimit } from './storage/time-limit';
 
 /** Options of `timeout()`, and of `@Timeout` for one operation. */
 export interface TimeoutOptions {
@@ -48,14 +49,17 @@ function limited(next: Next, ms: number): Next {
   return function timeout(message, context) {
     const controller = new AbortController();
     const unfollow = onAbort(context.signal, () => controller.abort(context.signal.reason));
+    const limit: TimeLimit = { operation: context.operation, isSuspended: false };
     let timer: NodeJS.Timeout;
     return new Promise((resolve, reject) => {
-      timer = setTimeout(() => {
+      timer = setTimeout(function expire() {
+        if (limit.isSuspended) return void (timer = setTimeout(expire, ms));
         // A signal keeps its first reason, so an attempt whose caller has aborted does not become a timeout.
         controller.abort(new TimeoutError(`The operation took longer than ${ms} ms.`));
         reject(controller.signal.reason);
       }, ms);
-      Promise.resolve(next(message, context.with({ signal: controller.signal }))).then(resolve, reject);
+      const inner = context.with({ signal: controller.signal }).withValue(timeLimitKey, limit);
+      Promise.resolve(next(message, inner)).then(resolve, reject);
     }).finally(() => {
       clearTimeout(timer);
       unfollow();

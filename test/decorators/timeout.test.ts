@@ -1,7 +1,10 @@
 import { expect } from 'chai';
 import { getEventListeners, once } from 'node:events';
-import { Timeout, TimeoutError, exceptionHandling, retry, timeout } from 'cqs-pipeline';
-import { busOf, gate, operation, rejectionOf } from '../support/buses';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Cached, DomainEvent, Idempotent, Invalidates, Query, Timeout, TimeoutError } from 'cqs-pipeline';
+import { caching, exceptionHandling, idempotency, memoryCacheStore, retry, timeout, transaction } from 'cqs-pipeline';
+import { busOf, gate, handlerOf, operation, rejectionOf } from '../support/buses';
+import { emptyRunner } from './idempotency/contract';
 
 const AN_HOUR = 3_600_000;
 
@@ -46,6 +49,36 @@ describe('timeout()', () => {
       controller.abort('left');
       expect(await rejectionOf(call)).to.equal('left');
     }
+  });
+
+  describe('with slow stores', () => {
+    class Saved extends DomainEvent {}
+    const slowly = () => sleep(20);
+    const Get = operation('Get', undefined, { base: Query, marks: [Cached({ ttlMs: 1000 })] });
+    const marks = [Invalidates(Get), Idempotent()];
+    const Save = operation('Save', (_, { publish }) => publish(new Saved()).then(() => 'saved'), { marks });
+    const claim = async () => ({ complete: slowly, release: slowly });
+    const stores = [
+      caching({ store: { ...memoryCacheStore(), invalidate: slowly } }),
+      idempotency({ store: { inProcess: true, find: async () => undefined, claim } }),
+    ];
+
+    for (const [manner, more] of [
+      ['with no transaction', []],
+      ['after a commit', [transaction(emptyRunner)]],
+    ] as const) {
+      it(`keeps the result and the events of a command that has taken effect, ${manner}`, async () => {
+        let heard = 0;
+        const bus = busOf([Get, Save, handlerOf(Saved, () => heard++)], [timeout({ ms: 1 }), ...stores, ...more]);
+        expect([await bus.send(Save, {}, { idempotencyKey: 'k' }), heard]).to.eql(['saved', 1]);
+      });
+    }
+
+    it("still limits the command's sender", async () => {
+      const Outer = operation('Outer', (_, { send }) => send(Save), { marks: [Timeout({ ms: 1 })] });
+      const bus = busOf([Get, Save, Outer], [timeout(), ...stores]);
+      expect(await rejectionOf(bus.send(Outer))).to.be.instanceOf(TimeoutError);
+    });
   });
 
   it('leaves no timer and no listener', async () => {

@@ -1,6 +1,7 @@
 import type { Context, Layer, Transaction } from '../../pipeline';
 import { storedNameOf } from '../storage/identity';
 import { outermostOf } from '../storage/outermost';
+import { beyondTimeLimit } from '../storage/time-limit';
 import type { GuardedStore } from './guarded-store';
 import { invalidatedBy } from './marks';
 
@@ -36,7 +37,7 @@ export function invalidating(store: GuardedStore): Layer['wrap'] {
         return await next(message, context);
       } finally {
         // With no transaction to undo them, a failed attempt may have left writes too.
-        if (!transaction) await invalidate(queries, context);
+        if (!transaction) await beyondTimeLimit(context, () => invalidate(queries, context));
       }
     };
   };

@@ -1,6 +1,7 @@
 import { TransientError } from '../../errors';
 import type { Context, Next, Transaction } from '../../pipeline';
 import { outermostOf } from '../storage/outermost';
+import { beyondTimeLimit } from '../storage/time-limit';
 import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from './store';
 import { ticketKey } from './ticket';
 
@@ -47,7 +48,7 @@ export function claiming(next: Next, { store, ttlMs, now }: Keeping, opensTransa
       record = ticket.recordOf(result, store.inProcess === true);
       return result;
     };
-    if (!transaction) return run().finally(() => settle(found, record, context));
+    if (!transaction) return run().finally(() => beyondTimeLimit(context, () => settle(found, record, context)));
     if (store.transactional) {
       transaction.beforeCommit(() => (record ? found.complete(record, ttlMs) : found.release()));
       return run();

@@ -1,5 +1,6 @@
 import { ConfigurationError } from '../../errors';
 import type { Context, Transaction } from '../../pipeline';
+import { beyondTimeLimit } from '../storage/time-limit';
 import { Turns } from '../storage/turns';
 import { untilAborted } from '../storage/until-aborted';
 import type { TransactionRunner } from './runner';
@@ -67,7 +68,7 @@ export class OpenTransaction implements Transaction {
       this.outcome = outcome;
       for (const endWork of this.endWork.splice(0)) {
         if (outcome === 'committed' && parent) parent.afterEnd(endWork);
-        else await this.tell(endWork, outcome);
+        else await beyondTimeLimit(context, () => this.tell(endWork, outcome));
       }
     }
   }
