@@ -8,6 +8,7 @@ import { Cluster, Redis } from 'ioredis';
 import { rejectionOf } from '../../support/buses';
 import { DURABLE_REDIS, describeWithOwnRedis } from '../../support/servers';
 import { until } from '../../support/servers/until';
+import { CLUSTER_NODE, takeAllSlots } from '../redis/clients';
 import { open, rigOn } from './rig';
 
 const Ping = open('ping', () => 'pong');
@@ -106,16 +107,11 @@ describeWithOwnRedis('a queue whose Redis is down', DURABLE_REDIS, (server) => {
   }
 });
 
-const CLUSTER = ['--cluster-enabled', 'yes', '--cluster-announce-ip', '127.0.0.1'];
-
-describeWithOwnRedis('a queue on Redis Cluster', CLUSTER, (server) => {
+describeWithOwnRedis('a queue on Redis Cluster', CLUSTER_NODE, (server) => {
   const rig = rigOn(server);
 
   it('runs jobs, given a hash tag as its prefix', async () => {
-    const node = new Redis(server.connection);
-    await node.cluster('ADDSLOTS', ...Array(16_384).keys());
-    await until(async () => (await node.cluster('INFO')).includes('cluster_state:ok'));
-    node.disconnect();
+    await takeAllSlots(server);
     const options = { connection: new Cluster([server.connection]), prefix: '{jobs}' };
     try {
       const { queue, work } = rig([Ping], options);
