@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { HandlerDecorator } from '../../pipeline';
 import { optionProblems } from '../../pipeline/option-checks';
 import { aStoreWith } from '../storage/store-checks';
@@ -10,7 +11,7 @@ import type { CacheStore } from './store';
 
 /** Options of `caching()`. */
 export interface CachingOptions {
-  /** Default: `memoryCacheStore()`, which serves one process. */
+  /** Default: a `memoryCacheStore()` in which each bus has entries of its own. */
   readonly store?: CacheStore;
 }
 
@@ -53,7 +54,11 @@ export function caching(options: CachingOptions = {}): HandlerDecorator {
       }
       const audience = settings.shared === true ? 'shared' : `per ${settings.shared || 'caller'}`;
       operation.explain(`ttlMs ${settings.ttlMs}, ${audience}`);
-      return readThrough(next, operation, settings, guarded, store.inProcess === true);
+      // With no authorization, a result may hold what nested queries would have refused its caller.
+      const trust = operation.hasDecorator('authorization') ? 'authorized' : 'open';
+      // One list of decorators may serve buses on different data, so only a store that is given shares its entries.
+      const realm = options?.store ? trust : randomUUID();
+      return readThrough(next, operation, { ...settings, store: guarded, inProcess: store.inProcess === true, realm });
     },
   };
 }

@@ -14,7 +14,7 @@ export interface CachedOptions {
   readonly ttlMs: number;
   /**
    * `true` if the result is the same whoever asks, and `'tenant'` if it is the same within a tenant.
-   * Default: each caller has entries of its own.
+   * A caller with no tenant shares with nobody. Default: each caller has entries of its own.
    */
   readonly shared?: boolean | 'tenant';
 }

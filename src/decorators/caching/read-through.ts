@@ -2,26 +2,30 @@ import { UnexpectedError } from '../../errors';
 import { ContextKey, type Context, type Next, type Wiring } from '../../pipeline';
 import { digestOf } from '../storage/canonical';
 import { callerOf, storedNameOf } from '../storage/identity';
-import { hidesState } from '../storage/objects';
+import { hasUnlistedFields, hidesState } from '../storage/objects';
 import { readValue, writeValue } from '../storage/value-format';
 import { Flights } from './flights';
 import type { GuardedStore } from './guarded-store';
 import type { CachedOptions } from './marks';
+import type { CacheSlot } from './store';
 
-/** A result as text or, if it cannot be written, the original with the call that it belongs to. */
+/** A result as text or, if it cannot be shared, the original with the call that it belongs to. */
 type Loaded = string | { readonly result: unknown; readonly owner: object };
 
 /** The loads that a call is nested in. Joining one of them would wait for ever. */
 const enclosingLoads = new ContextKey<readonly string[]>('cache loads');
 
+/** How one query's entries are kept. */
+interface Keeping extends CachedOptions {
+  readonly store: GuardedStore;
+  readonly inProcess: boolean;
+  /** Part of each key. Buses share entries only if they agree in it. */
+  readonly realm: string;
+}
+
 /** Answers a query from the store, or loads and stores the result. Each caller gets a copy, on a miss as on a hit. */
-export function readThrough(
-  next: Next,
-  operation: Wiring,
-  { ttlMs, shared = false }: CachedOptions,
-  store: GuardedStore,
-  inProcess: boolean,
-): Next {
+export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Next {
+  const { ttlMs, shared = false, store, inProcess, realm } = keeping;
   const query = storedNameOf(operation.messageClass!);
   const flights = new Flights<Loaded>(ttlMs);
   const reported = new Set<string>();
@@ -33,19 +37,22 @@ export function readThrough(
     context.report(new UnexpectedError(problem, { cause, correlationId: context.correlationId }));
   }
 
-  function keyOf(message: unknown, context: Context): string | undefined {
+  function keyOf(message: object, context: Context): string | undefined {
     try {
       // The message's own class name stays out of the key, so that a rename or a minifier changes nothing.
-      const input = hidesState(message as object) ? message : { ...(message as object) };
-      return digestOf([audienceOf(context, shared), context.locale ?? null, input], 'typed');
+      const input = hidesState(message) || hasUnlistedFields(message) ? message : { ...message };
+      return digestOf([realm, audienceOf(context, shared), context.locale ?? null, input], 'typed');
     } catch (cause) {
       complain('call', cause, context);
       return undefined;
     }
   }
 
-  async function load(message: unknown, context: Context, owner: object): Promise<Loaded> {
+  async function load(message: object, context: Context, owner: CacheSlot): Promise<Loaded> {
+    // A caller that reuses its instance, as for the next page, may have changed it while the store was asked.
+    const hasChanged = keyOf(message, context) !== owner.key;
     const result = await next(message, context);
+    if (hasChanged) return { result, owner };
     try {
       return writeValue(result, inProcess);
     } catch (cause) {
@@ -54,7 +61,7 @@ export function readThrough(
     }
   }
 
-  async function answer(message: unknown, context: Context, key: string): Promise<unknown> {
+  async function answer(message: object, context: Context, key: string): Promise<unknown> {
     const slot = { query, key, ttlMs };
     const lookup = await store.read(slot, operation.clock.now(), context);
     if (lookup?.value !== undefined) {
@@ -84,14 +91,15 @@ export function readThrough(
 
   return function caching(message, context) {
     // A transaction has to see its own writes, and nobody else may.
-    const key = context.transaction === undefined ? keyOf(message, context) : undefined;
-    return key === undefined ? next(message, context) : answer(message, context, key);
+    const key = context.transaction === undefined ? keyOf(message as object, context) : undefined;
+    return key === undefined ? next(message, context) : answer(message as object, context, key);
   };
 }
 
 function audienceOf({ principal }: Context, shared: boolean | 'tenant'): unknown[] {
   if (shared === true) return [];
-  if (shared === 'tenant') return [principal?.tenant ?? null];
+  // Callers who lack a tenant, by design or by a slip, have none in common.
+  if (shared === 'tenant' && (principal?.tenant ?? '') !== '') return [principal!.tenant];
   const caller = callerOf(principal);
   if (!caller) throw new TypeError('the principal has no id');
   return caller;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { types } from 'node:util';
 import { isPlain } from '../../input/run/kinds';
-import { classNameOf, hasToJSON, hidesState, visiting } from './objects';
+import { classNameOf, hasToJSON, hasUnlistedFields, hidesState, visiting } from './objects';
 
 /**
  * `typed` tells a date from its text, and one nested class from another, as a handler can.
@@ -32,11 +32,13 @@ function textOf(value: unknown, reading: Reading, ancestors: Set<object>): strin
     if (types.isMap(value)) return `Map[${Array.from(value, inner).sort().join()}]`;
     if (types.isSet(value)) return `Set[${Array.from(value, inner).sort().join()}]`;
     if (types.isUint8Array(value)) return `Bytes[${Buffer.from(value).toString('base64')}]`;
-    if (isPlain(value)) return propertiesOf(value, inner);
 
+    // Raw input may carry a parser's or a framework's bookkeeping, which a trip through JSON would drop as well.
+    const isOpen = !hasUnlistedFields(value) || (reading === 'raw' && !hasToJSON(value));
+    if (isOpen && isPlain(value)) return propertiesOf(value, inner);
     const label = reading === 'typed' ? JSON.stringify(classNameOf(value)) : '';
     // An open instance is read by its properties, as its toJSON may leave some out.
-    if (!hidesState(value)) return label + propertiesOf(value, inner, true);
+    if (isOpen && !hidesState(value)) return label + propertiesOf(value, inner, true);
     if (hasToJSON(value)) return label + inner(value.toJSON());
     throw new TypeError(`it holds a ${classNameOf(value)}, which hides its state and has no toJSON`);
   });

@@ -16,6 +16,13 @@ export function hidesState(value: object): boolean {
   return hidingPrototypes.get(prototype)!;
 }
 
+/** Whether it has data under a symbol, or in a property that is not enumerable, as the ids of some drivers do. */
+export function hasUnlistedFields(value: object): boolean {
+  const isListed = (key: string | symbol): boolean =>
+    typeof key === 'string' && Object.prototype.propertyIsEnumerable.call(value, key);
+  return Reflect.ownKeys(value).some((key) => !isListed(key) && typeof Reflect.get(value, key) !== 'function');
+}
+
 export function hasToJSON(value: object): value is { toJSON(): unknown } {
   return typeof (value as { toJSON?: unknown }).toJSON === 'function';
 }

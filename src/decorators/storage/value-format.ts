@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isPlain } from '../../input/run/kinds';
-import { classNameOf, hasToJSON, hidesState, visiting } from './objects';
+import { classNameOf, hasToJSON, hasUnlistedFields, hidesState, visiting } from './objects';
 import { declaredInstancesIn, publicViewOf } from './public-view';
 
 const VERSION = 1;
@@ -86,8 +86,9 @@ function mapValues(object: object, change: (part: unknown) => unknown): object {
 }
 
 /**
- * A function in a field, such as an arrow function, would stay bound to the original. A part that loses its class takes
- * along a holder that declares its `@Type`, or a response would apply that class's decorators a second time.
+ * A function in a field, such as an arrow function, would stay bound to the original, and a `toJSON` may need fields
+ * that a copy lacks. A part that loses its class takes along a holder that declares its `@Type`, or a response
+ * would apply that class's decorators a second time.
  */
 function isCopyable(instance: object, seen = new Set<object>()): boolean {
   if (seen.has(instance)) return true;
@@ -95,6 +96,7 @@ function isCopyable(instance: object, seen = new Set<object>()): boolean {
   const fields = Object.getOwnPropertyNames(instance).map((key) => Object.getOwnPropertyDescriptor(instance, key)!);
   return (
     !hidesState(instance) &&
+    !(hasToJSON(instance) && hasUnlistedFields(instance)) &&
     fields.every(({ value }) => typeof value !== 'function') &&
     declaredInstancesIn(instance).every((part) => isCopyable(part, seen))
   );

@@ -37,6 +37,23 @@ describe('caching', () => {
     expect([await bus.send(One), await bus.send(Two), await other.send(One), await bus.send(One)]).to.eql([1, 2, 3, 1]);
   });
 
+  it('gives each bus its own entries in the default store, and lets any invalidate them', async () => {
+    const Get = query('Get');
+    const Save = command('Save', () => {}, Invalidates(Get));
+    const decorators = [caching(), reporting()];
+    const [bus, other] = [1, 2].map(() => busOf([Get, Save], decorators));
+    expect([await bus.send(Get), await other.send(Get), await bus.send(Get)]).to.eql([1, 2, 1]);
+    await bus.without('exceptionHandling').send(Save);
+    expect(await bus.send(Get)).to.equal(3);
+  });
+
+  it('does not take messages for equal that differ in a field which is not enumerable', async () => {
+    const Get = query('Get', undefined, ({ id }) => id);
+    const bus = busOf([Get], [caching(), reporting()]);
+    const send = (value) => bus.send(Object.defineProperty(new Get(), 'id', { value }));
+    expect([await send(1), await send(2)]).to.eql([1, 2]);
+  });
+
   it('keeps no more bytes than its bound', async () => {
     const Get = query('Get', undefined, ({ size }) => (loads++, 'x'.repeat(size)));
     const bus = busOf([Get], [caching({ store: memoryCacheStore({ maxBytes: 1000 }) })]);

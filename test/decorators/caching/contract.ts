@@ -48,7 +48,7 @@ export function cachingContract(storeWith: (options?: { maxEntries: number }) =>
 
   for (const [shared, expected] of [
     [undefined, [1, 2, 3, 4, 5, 1]],
-    ['tenant', [1, 1, 2, 2, 1, 1]],
+    ['tenant', [1, 2, 3, 3, 4, 1]],
     [true, [1, 1, 1, 1, 1, 1]],
   ] as const) {
     it(`divides entries among callers as shared: ${shared} says`, async () => {
@@ -72,6 +72,25 @@ export function cachingContract(storeWith: (options?: { maxEntries: number }) =>
     for (const principal of [ann, { ...bob, permissions: ['read'] }]) {
       expect(await rejectionOf(bus.send(Get, {}, { principal }))).to.be.instanceOf(ForbiddenError);
     }
+  });
+
+  it('serves nothing that a bus without authorization has loaded', async () => {
+    const Secret = operation('Secret', () => 'secret', { base: Query, marks: [Authorize('admin')] });
+    const Page = query('Page', async (_, { trySend }) => (await trySend(Secret)).value);
+    const bus = busWith([Page, Secret]);
+    expect([await bus.without('authorization').send(Page), await bus.send(Page)]).to.eql(['secret', undefined]);
+  });
+
+  it('stores no result under input that its caller has changed since', async () => {
+    const Get = query('Get', ({ page }) => page);
+    const bus = busWith([Get]);
+    const reused = new Get();
+    const [, joined] = await Promise.all([
+      bus.send(Object.assign(reused, { page: 1 })),
+      bus.send(Get, { page: 1 }),
+      bus.send(Object.assign(reused, { page: 2 })),
+    ]);
+    expect([joined, await bus.send(Get, { page: 1 })]).to.eql([1, 1]);
   });
 
   it('gives each caller its own copy of every kind of value, and caches undefined', async () => {

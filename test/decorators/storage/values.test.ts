@@ -19,6 +19,16 @@ class User {
   @Exclude() password = 'hunter2';
 }
 
+const BYTES = Symbol('bytes');
+class RowId {
+  constructor(text) {
+    this[BYTES] = Buffer.from(text);
+  }
+  toJSON() {
+    return this[BYTES].toString();
+  }
+}
+
 describe('stored values', () => {
   it('come back equal', () => {
     const key = fc.oneof(fc.constantFrom('$', 'v', '__proto__'), fc.string());
@@ -71,6 +81,10 @@ describe('stored values', () => {
     }
     const [money, bound, url] = fromMemory([new Money(), new Bound(), new URL('https://example.com/')]);
     expect([money.euros(), bound, url]).to.eql([1.5, { name: 'ann' }, 'https://example.com/']);
+  });
+
+  it('are what toJSON gives, where a copy would lack a field', () => {
+    expect([fromMemory(new RowId('a')), fromOutside(new RowId('a'))]).to.eql(['a', 'a']);
   });
 
   it("show outside the process what class-transformer's decorators show", () => {
@@ -160,6 +174,15 @@ describe('digests of input', () => {
       ...[new Set([1]), new Set([[1, 2]]), new Map([[1, 2]]), Buffer.of(1), [1], new User(), { ...new User() }],
     ];
     expect(new Set(values.map((value) => digestOf(value, 'typed'))).size).to.equal(values.length);
+  });
+
+  it('do not overlook a field that is under a symbol, or not enumerable', () => {
+    expect(digestOf(new RowId('a'), 'typed')).not.to.equal(digestOf(new RowId('b'), 'typed'));
+    expect(digestOf(new RowId('a'))).to.equal(digestOf('a'));
+    for (const value of [{ [BYTES]: 1 }, Object.defineProperty(new User(), 'id', { value: 1 })]) {
+      expect(() => digestOf(value, 'typed')).to.throw('hides its state');
+      expect(digestOf(value)).to.equal(digestOf(JSON.parse(JSON.stringify(value))));
+    }
   });
 
   it('are the same for raw input before and after JSON', () => {
