@@ -3,9 +3,9 @@ import type { Class, ParseOptions, SchemaOptions } from '../input';
 import { isPlain } from '../input/run/kinds';
 import { binderOf } from '../input/schema';
 import { valuesCheckerOf, type ValueContract, type ValuesChecker } from '../input/values';
-import { signatureOf, type SourceParameter } from '../pipeline/signature';
+import type { SourceParameter } from '../pipeline/signature';
 import type { ValueRule } from './declarations';
-import type { Method } from './method';
+import { parametersAt, type Method } from './method';
 import { demandsPresence, isClassRule, mergeRules } from './value-rules';
 
 /** Gives the arguments to hand to the body, or a promise of them if the method is async. */
@@ -69,11 +69,11 @@ export function argumentBinderOf(method: Method): (args: unknown[]) => unknown[]
 
 /** An override that only passes its arguments on says nothing about them, so the one that it overrides is read. */
 function parametersOf({ levels }: Method): readonly SourceParameter[] {
-  for (const { source, declaration } of levels) {
-    const parameters = source && signatureOf(source);
-    if (parameters && (declaration?.rules.size || parameters.some(({ isRest }) => !isRest))) return parameters;
+  for (const level of levels) {
+    const parameters = parametersAt(level);
+    if (parameters && (level.declaration?.rules.size || parameters.some(({ isRest }) => !isRest))) return parameters;
   }
-  return levels.flatMap(({ source }) => (source ? [signatureOf(source) ?? []] : []))[0] ?? [];
+  return levels.map(parametersAt).find(Boolean) ?? [];
 }
 
 function withDefaults<R>(

@@ -85,9 +85,19 @@ function standIn(Replacement: Class, Original: Class): void {
     copyMetadata(Original.prototype, Replacement.prototype, key);
     if (wasWrapped(Original.prototype, key)) noteWrapped(Replacement.prototype, key);
   }
-  for (const key of Object.keys(Original)) {
-    Object.defineProperty(Replacement, key, Object.getOwnPropertyDescriptor(Original, key)!);
-  }
+  for (const key of Object.keys(Original)) shareStaticField(Replacement, Original, key);
+}
+
+/** A copy would go stale where a static initializer has captured the original as `this`. */
+function shareStaticField(Replacement: Class, Original: Class, key: string): void {
+  Object.defineProperty(Replacement, key, {
+    configurable: true,
+    enumerable: true,
+    get: () => Reflect.get(Original, key),
+    set(value) {
+      Reflect.set(Original, key, value, this === Replacement ? Original : this);
+    },
+  });
 }
 
 function unnamed(Class: Class): Class {

@@ -1,5 +1,6 @@
 import type { Class, SchemaOptions } from '../input';
 import type { Principal } from '../pipeline/sender';
+import type { SourceParameter } from '../pipeline/signature';
 
 /** A class-validator or class-transformer decorator, such as `IsInt()`, or a class to bind the value to and check it by. */
 export type ValueRule = PropertyDecorator | Class;
@@ -26,6 +27,8 @@ export interface Declaration {
   /** By position. */
   readonly rules: Map<number, readonly ValueRule[]>;
   caller?: { readonly position: number; readonly principalOf: (argument: never) => Principal | undefined };
+  /** For a field that holds a function, which has no `source` before an instance exists. */
+  parameters?: readonly SourceParameter[];
   returns?: readonly ValueRule[];
   checked?: CheckedOptions;
   isAsync?: boolean;

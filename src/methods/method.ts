@@ -2,7 +2,7 @@ import type { Class } from '../input';
 import { isAsyncFunction } from '../input/plan/rules';
 import { hasRules } from '../input/schema';
 import type { Operation } from '../pipeline/operation';
-import { signatureOf } from '../pipeline/signature';
+import { signatureOf, type SourceParameter } from '../pipeline/signature';
 import {
   chainOf,
   classOf,
@@ -72,6 +72,11 @@ export function describeMethod(holder: object, key: Key, part: Part = 'value'): 
 
 export function hasContracts({ rules, returns }: Method): boolean {
   return rules.size > 0 || returns.length > 0;
+}
+
+/** Undefined if the level has no function, or its source cannot be read. */
+export function parametersAt({ declaration, source }: Level): readonly SourceParameter[] | undefined {
+  return declaration?.parameters ?? (source && signatureOf(source));
 }
 
 function methodLevels(start: object, key: string | symbol, part: Part): Level[] {

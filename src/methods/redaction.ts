@@ -3,8 +3,7 @@ import { Context } from '../pipeline/context';
 import type { Operation } from '../pipeline/operation';
 import { HIDDEN } from '../pipeline/safe-copy';
 import { redacted, sensitivePositionsOf } from '../pipeline/sensitive';
-import { signatureOf } from '../pipeline/signature';
-import { methodOf, type Method } from './method';
+import { methodOf, parametersAt, type Method } from './method';
 import type { MethodCall } from './method-call';
 import { isClassRule } from './value-rules';
 
@@ -17,7 +16,7 @@ export function redactedArguments(operation: Operation, call: MethodCall): unkno
 
 export function redactedFor({ levels, key, rules, types }: Method, args: readonly unknown[]): unknown[] {
   const hidden = levels.flatMap(({ holder }) => sensitivePositionsOf(holder, key));
-  const rests = levels.map(({ source }) => (source && signatureOf(source)?.findIndex(({ isRest }) => isRest)) ?? -1);
+  const rests = levels.map((level) => parametersAt(level)?.findIndex(({ isRest }) => isRest) ?? -1);
   const restAt = Math.max(...rests);
   const shown = args.slice(0, MAX_ARGUMENTS).map((argument, at) => {
     const positions = restAt >= 0 && at > restAt ? [at, restAt] : [at];

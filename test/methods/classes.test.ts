@@ -242,7 +242,10 @@ describe('@Checked', () => {
           throw new Error('no paint');
         }
       }
-      expect(Object.entries(Palette)).to.eql([['RED', 'red']]);
+      class Pastel extends Palette {}
+      Palette.RED = 'crimson';
+      Pastel.RED = 'pink';
+      expect([Palette, Pastel].map(Object.entries)).to.eql([[['RED', 'crimson']], [['RED', 'pink']]]);
       expect(errorOf(() => new Palette().mix()).stack.split('\n')[1]).to.match(/Palette\d?\.mix/);
     });
 

@@ -1,18 +1,40 @@
-import type { AnyNode, ClassBody } from 'acorn';
-import { syntaxOf } from '../../pipeline/signature';
+import type { AnyNode, ClassBody, Function as FunctionNode, Pattern } from 'acorn';
+import type { Declaration } from '../../methods/declarations';
+import { syntaxOf, type SourceParameter } from '../../pipeline/signature';
 
 type Assignment = [key: string, value: AnyNode | null | undefined];
 
+/** What the source of a class tells of a field's function. */
+export type FunctionField = Required<Pick<Declaration, 'isAsync' | 'parameters'>>;
+
 /** The fields of one class that its source sets to a function: `remove = (id) => …` is a method to its callers. */
-export function functionFieldsOf(Class: object): [string, { isAsync: boolean }][] {
+export function functionFieldsOf(Class: object): [string, FunctionField][] {
   const syntax = syntaxOf(Class);
   const members = syntax && !('params' in syntax) ? syntax.body.body : [];
   return members.flatMap(assignmentsIn).flatMap(([key, given]) => {
     // esbuild keeps a function's name as `__name(() => …, 'remove')`.
     const value = given?.type === 'CallExpression' && textOf(given.arguments[1]) === key ? given.arguments[0] : given;
     const isFunction = value?.type === 'ArrowFunctionExpression' || value?.type === 'FunctionExpression';
-    return isFunction ? [[key, { isAsync: value.async && !value.generator }]] : [];
+    return isFunction ? [[key, { isAsync: isAsync(value), parameters: value.params.map(parameterOf) }]] : [];
   });
+}
+
+/** For targets before ES2017 an async arrow function becomes `() => __awaiter(…)`. */
+function isAsync({ async, generator, body }: FunctionNode): boolean {
+  if (
+    body.type === 'CallExpression' &&
+    body.callee.type === 'Identifier' &&
+    /^__(awaiter|async)$/.test(body.callee.name)
+  )
+    return true;
+  return async && !generator;
+}
+
+function parameterOf(pattern: Pattern): SourceParameter {
+  const isRest = pattern.type === 'RestElement';
+  const hasDefault = pattern.type === 'AssignmentPattern';
+  const target = isRest ? pattern.argument : hasDefault ? pattern.left : pattern;
+  return { name: target.type === 'Identifier' ? target.name : undefined, isRest, hasDefault, literal: undefined };
 }
 
 function assignmentsIn(member: ClassBody['body'][number]): Assignment[] {

@@ -2,16 +2,16 @@ import type { Class } from '../../input';
 import { chainOf, declarationsOn } from '../../methods/declarations';
 import { isMethodBehindAccessor, membersOf } from '../../methods/members';
 import { markedMethodsOf } from '../../pipeline/marks';
-import { functionFieldsOf } from './function-fields';
+import { functionFieldsOf, type FunctionField } from './function-fields';
 
-/** The methods of a service. `isAsync` is told only of fields, whose functions do not exist before an instance does. */
-export function methodKeysOf(Class: Class): Map<string | symbol, { isAsync: boolean }> {
+/** The methods of a service. Only fields are described, as their functions do not exist before an instance does. */
+export function methodKeysOf(Class: Class): Map<string | symbol, FunctionField | undefined> {
   const marked = markedMethodsOf(Class);
   const methods = membersOf(Class.prototype)
     // Only a method takes a mark, whatever another decorator has made of it since.
     .filter((member) => member.part === 'value' || isMethodBehindAccessor(member) || marked.includes(member.key))
     .filter(({ key }) => !needsNoChain(Class, key))
-    .map(({ key }) => [key, { isAsync: false }] as const);
+    .map(({ key }) => [key, undefined] as const);
   return new Map([...methods, ...chainOf(Class).toReversed().flatMap(functionFieldsOf)]);
 }
 

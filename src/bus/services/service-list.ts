@@ -76,7 +76,7 @@ function operationsOf({ Class, settings }: ServiceEntry, problems: string[]): Op
   // The settings go on a subclass that is never built, so that no other bus sees them.
   const Marked = Object.defineProperty(class extends Class {}, 'name', { value: Class.name });
   try {
-    for (const [key, { isAsync }] of keys) if (isAsync) declarationAt(Marked.prototype, key).isAsync = true;
+    for (const [key, field] of keys) if (field) Object.assign(declarationAt(Marked.prototype, key), field);
     for (const key of Reflect.ownKeys(settings.methods ?? {})) {
       const own = settings.methods![key] ?? {};
       const owner = `The entry of ${Class.name}.${String(key)}`;

@@ -1,8 +1,10 @@
 import { expect } from 'chai';
+import { IsInt } from 'class-validator';
 import * as cqs from 'cqs-pipeline';
 import { Command, Handles, Sender } from 'cqs-pipeline';
+import { runInThisContext } from 'node:vm';
 import { Lifecycle, container, inject, injectable, scoped, singleton } from 'tsyringe';
-import { Bound } from '../../methods/calls';
+import { Bound, issuesOf } from '../../methods/calls';
 import { gate, handlerOf, operation, problemsOf, rejectionOf } from '../../support/buses';
 import { ann, busWith, noting } from './buses';
 
@@ -68,6 +70,22 @@ describe('a decorated service', () => {
     expect([frozen.self.double(2), Object.keys(frozen), log.length]).to.eql([4, ['self', 'double'], 1]);
     expect(frozen).to.be.instanceOf(Frozen);
     expect(Reflect.set(frozen, 'self', 1)).to.equal(false);
+  });
+
+  it("reads the names, the defaults and the rest among a field's parameters", () => {
+    class Sums {
+      add = (first, scale = 2, ...others) => scale * others.reduce((sum, one) => sum + one, first);
+    }
+    const entry = cqs.service(Sums, { methods: { add: { args: [[IsInt()], [IsInt()], [IsInt()]] } } });
+    const sums = busWith([entry], [cqs.validation()]).resolve(Sums);
+    expect([sums.add(1), sums.add(1, 1, 2, 3)]).to.eql([2, 6]);
+    expect(issuesOf(() => sums.add('x', 1, 2, 'y'))).to.eql(['first isInt', 'others.1 isInt']);
+  });
+
+  it('keeps a field async where the compiler has lowered it', async () => {
+    const Lowered = runInThisContext('(class Lowered { constructor() { this.load = () => __awaiter(this); } })');
+    const lowered = busWith([cqs.service(Lowered, { marks: [cqs.Authorize()] })], [cqs.authorization()]);
+    expect(await rejectionOf(lowered.resolve<any>(Lowered).load())).to.be.instanceOf(cqs.UnauthenticatedError);
   });
 
   it('guards a method that another decorator has bound, or refuses it if nothing shows that it is one', () => {
