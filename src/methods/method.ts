@@ -116,15 +116,15 @@ function givesPromise(levels: readonly Level[], key: string | symbol): boolean {
   );
 }
 
-const served = new WeakMap<Operation, Method>();
+const methodsOfOperations = new WeakMap<Operation, Method>();
 
 /** Ties an operation to the service's method that it runs. */
-export function serve(operation: Operation, method: Method): Operation {
-  served.set(operation, method);
+export function tieToMethod(operation: Operation, method: Method): Operation {
+  methodsOfOperations.set(operation, method);
   return operation;
 }
 
 /** Undefined for a handler's operation. */
 export function methodOf(operation: Operation): Method | undefined {
-  return served.get(operation);
+  return methodsOfOperations.get(operation);
 }

@@ -12,7 +12,7 @@ import type { Dispatcher } from '../dispatcher';
 import type { Route } from '../route';
 import type { Binding, Invoke } from './facade';
 import type { Instances } from './instances';
-import type { Tally } from './method-ending';
+import type { PromiseTally } from './method-ending';
 
 /** Runs a method's chain so that the method keeps its signature: a sync one returns or throws, an async one rejects. */
 export function invokerOf(
@@ -20,7 +20,7 @@ export function invokerOf(
   method: Method,
   dispatcher: Dispatcher,
   instances: Instances,
-  tally: Tally,
+  tally: PromiseTally,
 ): Invoke {
   const { label, isAsync } = method;
   const optionsFor = callerOptionsOf(method);

@@ -16,7 +16,7 @@ import type { Instances } from './instances';
 export type Enforcer = 'decorator' | 'mark' | 'nobody';
 
 /** Counts the promises that the body of a sync method has given, so that one from a layer can be told from them. */
-export interface Tally {
+export interface PromiseTally {
   promises: number;
 }
 
@@ -25,7 +25,7 @@ export function methodEnding(
   method: Method,
   instances: Instances,
   enforcer: Enforcer,
-  tally: Tally,
+  tally: PromiseTally,
   problems: string[],
 ): Omit<Ending, 'description'> {
   const invariants = enforcer === 'nobody' ? undefined : Invariants.of(operation.handlerClass, method.label);

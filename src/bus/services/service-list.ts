@@ -4,7 +4,7 @@ import { isClass } from '../../input/metadata/lineage';
 import { Arg } from '../../methods/contracts';
 import { noteListed, stopWatching } from '../../methods/coverage';
 import { declarationAt, type ValueRule } from '../../methods/declarations';
-import { describeMethod, serve } from '../../methods/method';
+import { describeMethod, tieToMethod } from '../../methods/method';
 import { isClassRule } from '../../methods/value-rules';
 import { collectMarks } from '../../pipeline/marks';
 import { kindOf } from '../../pipeline/messages';
@@ -86,7 +86,7 @@ function operationsOf({ Class, settings }: ServiceEntry, problems: string[]): Op
       if (wrong.length > 0) problems.push(...wrong);
       else applySettings(Marked.prototype, key, own);
     }
-    for (const mark of settings.marks?.toReversed() ?? []) applied(mark, mark(Marked));
+    for (const mark of settings.marks?.toReversed() ?? []) requireCalled(mark, mark(Marked));
   } finally {
     stopWatching(Marked);
   }
@@ -101,11 +101,11 @@ function applySettings(prototype: object, key: string | symbol, { marks, args, a
       decorator(prototype, key, position);
     }
   });
-  for (const mark of marks?.toReversed() ?? []) applied(mark, mark(prototype, key, { value() {} }));
+  for (const mark of marks?.toReversed() ?? []) requireCalled(mark, mark(prototype, key, { value() {} }));
 }
 
 /** A mark that is not called takes the class for its argument, and would mark nothing. */
-function applied(mark: { name: string; markName?: string }, outcome: unknown): void {
+function requireCalled(mark: { name: string; markName?: string }, outcome: unknown): void {
   if (typeof outcome !== 'function' || isClassRule(outcome)) return;
   const name = mark.markName ?? mark.name;
   throw new ConfigurationError(`"marks" in service(…) has ${name}, which is not called. Write ${name}(…).`);
@@ -118,5 +118,5 @@ function operationOf(Class: Class, Marked: Class, key: string | symbol): Operati
     { Class: Marked, method: key, level: 'method' },
     { Class: Marked, level: 'class' },
   ]);
-  return serve(createOperation({ ...facts, kind: 'method', method: key, sync: !method.isAsync }, placed), method);
+  return tieToMethod(createOperation({ ...facts, kind: 'method', method: key, sync: !method.isAsync }, placed), method);
 }

@@ -13,7 +13,7 @@ import { contextFor, withAmbientContext } from './ambient';
 import { facadeOf, type Invoke } from './facade';
 import { Instances } from './instances';
 import { invokerOf } from './invoke';
-import { methodEnding, type Enforcer, type Tally } from './method-ending';
+import { methodEnding, type Enforcer, type PromiseTally } from './method-ending';
 
 interface Service {
   readonly bare: Dependency;
@@ -27,7 +27,7 @@ interface Service {
 export class Services {
   private readonly byClass = new Map<unknown, Service>();
   private readonly nodes = new Set<Dependency>();
-  private readonly tally: Tally = { promises: 0 };
+  private readonly tally: PromiseTally = { promises: 0 };
 
   constructor(
     classes: readonly Class[],
