@@ -34,6 +34,7 @@ export interface Parts {
   /** Names of decorators that are left out on purpose, so that their marks are no problem. */
   readonly removed: readonly string[];
   readonly instruments?: Instruments;
+  readonly family?: object;
   /** Those that were found so far. */
   readonly problems: string[];
 }
@@ -59,6 +60,7 @@ export function assemble(parts: Parts): { dispatcher: Dispatcher; routes: Route[
   const shared = {
     injector,
     clock: instruments?.clock ?? systemClock,
+    family: parts.family ?? {},
     holdsEvents,
     holdsService: services.areHeldBy,
     problems,

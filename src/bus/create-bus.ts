@@ -25,7 +25,7 @@ export function createBus(options: BusOptions): Bus {
   return buildBus(options, []);
 }
 
-export function buildBus(options: BusOptions, removed: readonly string[], instruments?: Instruments): Bus {
+export function buildBus(options: BusOptions, removed: readonly string[], instruments?: Instruments, family = {}): Bus {
   const problems = optionProblems('createBus', options, {
     handlers: aList,
     services: aList,
@@ -45,7 +45,7 @@ export function buildBus(options: BusOptions, removed: readonly string[], instru
     ...readHandlers(kept.handlers, problems),
     ...readServices(kept.services, problems),
   ]);
-  const { dispatcher, routes, services } = assemble({ ...kept, operations, removed, instruments, problems });
+  const { dispatcher, routes, services } = assemble({ ...kept, operations, removed, instruments, family, problems });
 
   function routesOf(Class: object): Route[] {
     const ofService = routes.filter(({ operation }) => operation.kind === 'method' && operation.handlerClass === Class);
@@ -59,7 +59,7 @@ export function buildBus(options: BusOptions, removed: readonly string[], instru
     check: ((target: unknown, input?: unknown, sendOptions?: SendOptions) =>
       dispatcher.trySend(undefined, target, input, sendOptions, true)) as Bus['check'],
     resolve: ((Service: Class, callOptions?: SendOptions) => services.resolve(Service, callOptions)) as Bus['resolve'],
-    without: (...names) => buildBus(kept, [...removed, ...names], instruments),
+    without: (...names) => buildBus(kept, [...removed, ...names], instruments, family),
     explain: (Class) => (Class ? routesOf(Class) : routes).map((route) => explainRoute(route, removed)).join('\n\n'),
   } satisfies Bus);
 }

@@ -47,6 +47,7 @@ export interface Workshop {
   readonly slots: readonly Slot[];
   readonly injector: Injector;
   readonly clock: Clock;
+  readonly family: object;
   /** False if no event can be heard, so that no chain pays for holding events back. */
   readonly holdsEvents: boolean;
   /** Whether a singleton among these dependencies holds a service. */
@@ -99,6 +100,7 @@ export function buildRoute(
   };
   const wiring: ClassWiring = Object.assign(operation, {
     clock,
+    family: workshop.family,
     hasDecorator: (name) => included.some((decorator) => decorator.name === name),
     explain: (text) => void (composing && notes.push(text)),
     inject: (token) => use(() => injector.inject(token as Token, labelOf(operation))),

@@ -29,6 +29,8 @@ export interface Operation {
 export interface Wiring extends Operation {
   /** The bus's time and randomness, which are virtual in a harness. */
   readonly clock: Clock;
+  /** One object for a bus and all that `without` derives from it: the key for state that other buses must not share. */
+  readonly family: object;
   /**
    * Verifies a dependency now, and gives a function that resolves it for a call, by its lifetime.
    * Layers from the `transaction` stage inward share scoped dependencies with the handler.

@@ -36,11 +36,23 @@ export const Idempotent: Mark<OwnOptions, [options?: OwnOptions]> = defineMark(
  */
 export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator {
   const store = options?.store ?? memoryIdempotencyStore();
+  const defaults = new WeakMap<object, IdempotencyStore>();
+
+  /** One list of decorators may serve buses on different data, so only a store that is given is shared among them. */
+  function storeOf({ family }: Wiring): IdempotencyStore {
+    if (options?.store) return store;
+    if (!defaults.has(family)) defaults.set(family, memoryIdempotencyStore());
+    return defaults.get(family)!;
+  }
 
   function keepingFor(operation: Wiring): Keeping | undefined {
     const own = operation.mark(Idempotent);
     if (!own || operation.kind !== 'command') return undefined;
-    return { store, ttlMs: own.ttlMs ?? options?.ttlMs ?? DAY_MS, now: () => operation.clock.now() };
+    return {
+      store: storeOf(operation),
+      ttlMs: own.ttlMs ?? options?.ttlMs ?? DAY_MS,
+      now: () => operation.clock.now(),
+    };
   }
 
   function claimKey(next: Next, operation: Wiring): Next {

@@ -163,3 +163,16 @@ describe('idempotency', () => {
     expect(problemsOf(() => memoryIdempotencyStore({ maxEntries: 0 }))[0]).to.contain('has maxEntries: 0');
   });
 });
+
+describe('the default store of idempotency()', () => {
+  it('is shared with a derived bus, and with no other', async () => {
+    let runs = 0;
+    const Pay = operation('Pay', () => ++runs, { marks: [Idempotent()] });
+    const decorators = [idempotency(), { name: 'audit', wrap: (next) => next }];
+    const [bus, other] = [1, 2].map(() => busOf([Pay], decorators));
+    const results: unknown[] = [];
+    for (const one of [bus, other, bus.without('audit')])
+      results.push(await one.send(Pay, {}, { idempotencyKey: 'k' }));
+    expect(results).to.eql([1, 2, 1]);
+  });
+});
