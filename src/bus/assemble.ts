@@ -96,7 +96,7 @@ export function assemble(parts: Parts): { dispatcher: Dispatcher; routes: Route[
     const Listed = services.listingOf(Class);
     problems.push(...bareMarksOn(Class, Listed), ...unenforcedContractsOf(Class, Listed !== undefined));
   }
-  problems.push(...injector.takeProblems());
+  problems.push(...services.bareInjections(), ...injector.takeProblems());
 
   if (problems.length > 0) throw new ConfigurationError(problems);
   new Set([...built, ...operations.map(({ handlerClass }) => handlerClass)]).forEach(wrapOverrides);

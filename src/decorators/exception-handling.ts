@@ -1,10 +1,11 @@
 import { PipelineError, UnexpectedError, isRefusal } from '../errors';
+import { isThenable } from '../input/run/kinds';
 import { isBrokenContract } from '../methods/broken-contract';
 import { addOperationFrame } from '../methods/frames';
 import { callTrail, trailClock, type CallFrame } from '../methods/trail';
 import type { Context, HandlerDecorator } from '../pipeline';
 import { isAbort } from '../pipeline/is-abort';
-import { isThenable, settle } from '../pipeline/maybe-async';
+import { settle } from '../pipeline/maybe-async';
 import { aFunction, optionProblems } from '../pipeline/option-checks';
 import { heardErrors, warn } from '../pipeline/warn';
 

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors';
 import type { AbstractClass } from '../input/input-type';
+import { isThenable } from '../input/run/kinds';
 import type { Context, Wiring } from '../pipeline';
-import { isThenable } from '../pipeline/maybe-async';
 
 /** A policy or a business rule, ready to be asked. */
 export interface Check {

@@ -1,8 +1,9 @@
 import { InvalidInputError } from '../errors';
 import type { SchemaOptions } from '../input';
+import { isThenable } from '../input/run/kinds';
 import { valuesCheckerOf } from '../input/values';
 import type { Context } from '../pipeline/context';
-import { andThen, isThenable, settle } from '../pipeline/maybe-async';
+import { andThen, settle } from '../pipeline/maybe-async';
 import { cannotWait, contractOf } from './arguments';
 import { brokenContract } from './broken-contract';
 import type { Method } from './method';

@@ -21,3 +21,10 @@ export function refuseStandardDecoratorsOnSubclasses(Base: { name: string }): vo
     get: () => refuse(`A decorator on a subclass of ${Base.name}`),
   });
 }
+
+/** On a method, a factory that lacks its parentheses would do nothing, and only a type check would notice. */
+export function requireParentheses(decorator: string, [holder, key, descriptor]: readonly unknown[]): void {
+  if (typeof (descriptor as PropertyDescriptor | undefined)?.value !== 'function') return;
+  const { name } = typeof holder === 'function' ? holder : (holder as object).constructor;
+  throw new ConfigurationError(`@${decorator} on ${name}.${String(key)} lacks its parentheses. Write @${decorator}().`);
+}

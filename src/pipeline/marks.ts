@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import { requireLegacyDecorators } from './legacy-decorators';
+import { requireLegacyDecorators, requireParentheses } from './legacy-decorators';
 
 /** What applying a mark gives: a decorator for a class or a method. */
 export type MarkDecorator = (target: object, method?: string | symbol, descriptor?: PropertyDescriptor) => void;
@@ -50,6 +50,7 @@ export function defineMark(
   { needsDecorator = true, enforcedBy }: { needsDecorator?: boolean; enforcedBy?: string } = {},
 ): Mark<unknown, [unknown?]> {
   function apply(...args: [unknown?]): MarkDecorator {
+    requireParentheses(name, args);
     return (target, method, descriptor) => {
       requireLegacyDecorators(name, method);
       const Class = typeof target === 'function' ? target : target.constructor;

@@ -1,6 +1,4 @@
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
-}
+import { isThenable } from '../input/run/kinds';
 
 /** Continues with a value or a promise of one, and waits only if there is something to wait for. */
 export function andThen<T>(value: T | PromiseLike<T>, proceed: (value: T) => unknown): unknown {

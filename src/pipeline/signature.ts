@@ -1,4 +1,4 @@
-import type { ClassExpression, Expression, Function as FunctionNode, Node, Pattern } from 'acorn';
+import type { AnyNode, ClassExpression, Expression, Function as FunctionNode, Node, Pattern } from 'acorn';
 import { parseExpression } from '../input/metadata/parser';
 
 /** A parameter, as the source of its function shows it. */
@@ -31,12 +31,24 @@ export function syntaxOf(target: object): ClassExpression | FunctionNode | undef
 }
 
 function functionIn(node: ClassExpression | FunctionNode | undefined): FunctionNode | undefined {
-  if (!node || 'params' in node) return node;
+  if (!node || 'params' in node) return node && (loweredBodyOf(node) ?? node);
   const constructor = node.body.body.find((one) => one.type === 'MethodDefinition' && one.kind === 'constructor');
   return (constructor as { value: FunctionNode } | undefined)?.value;
 }
 
-function parameterOf(pattern: Pattern): SourceParameter {
+/** For old targets, an async function's defaults move into a generator: `__awaiter(this, arguments, …, function* (a = 1) {…})`. */
+function loweredBodyOf({ body }: FunctionNode): FunctionNode | undefined {
+  const last = body.type === 'BlockStatement' ? body.body.at(-1) : undefined;
+  const call = last?.type === 'ReturnStatement' ? last.argument : undefined;
+  const [self, passed, ...rest]: (AnyNode | undefined)[] = call?.type === 'CallExpression' ? call.arguments : [];
+  const inner = rest.at(-1);
+  const passesAllOn = self?.type === 'ThisExpression' && passed?.type === 'Identifier' && passed.name === 'arguments';
+  return passesAllOn && inner?.type === 'FunctionExpression' && inner.generator && inner.params.length > 0
+    ? inner
+    : undefined;
+}
+
+export function parameterOf(pattern: Pattern): SourceParameter {
   const isRest = pattern.type === 'RestElement';
   const hasDefault = pattern.type === 'AssignmentPattern';
   const target = isRest ? pattern.argument : hasDefault ? pattern.left : pattern;

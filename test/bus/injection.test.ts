@@ -1,7 +1,8 @@
 import { expect } from 'chai';
+import { EventEmitter } from 'node:events';
 import { Command, Handles, Rules, TransientError, exceptionHandling, retry, validation } from 'cqs-pipeline';
 import * as di from 'tsyringe';
-import { busOf, rejectionOf } from '../support/buses';
+import { busOf, operation, problemsOf, rejectionOf } from '../support/buses';
 
 const { Lifecycle, container, inject, injectable } = di;
 const SCOPED = { lifecycle: Lifecycle.ContainerScoped };
@@ -259,5 +260,36 @@ describe("tsyringe's other features", () => {
     expect((await resolved(inject(Supplies)))[0].n).to.equal(7);
     own.registerInstance('n', 1);
     expect((await resolved(inject(Inherits)))[0]).to.include({ n: 1, size: 5 });
+  });
+});
+
+describe('a dependency with no constructor of its own', () => {
+  const handlerWith = (Dependency) => {
+    const Run = operation('Run');
+    @Handles(Run)
+    class RunHandler {
+      constructor(@inject(Dependency) private readonly dependency) {}
+      handle() {
+        return this.dependency;
+      }
+    }
+    return [Run, RunHandler];
+  };
+
+  it('may extend a built-in, whose parameters are optional', async () => {
+    for (const Base of [EventEmitter, Error, Map]) {
+      const [Run, Handler] = handlerWith(class Feed extends Base {});
+      expect(await busOf([Handler]).send(Run)).to.be.instanceOf(Base);
+    }
+  });
+
+  it("is told of both remedies if its base's parameters are unknown", () => {
+    class Pool {
+      constructor(_options) {}
+    }
+    const [, Handler] = handlerWith(class Db extends Pool {});
+    expect(problemsOf(() => busOf([Handler]))[0]).to.match(
+      /^Parameter 1 of Pool's .* Or give Db a constructor of its own\.$/,
+    );
   });
 });

@@ -61,7 +61,11 @@ describe('other toolchains', () => {
   });
 
   it('load no optional peer and no parser with the main entry', () => {
-    const optional = [...Object.keys(JSON.parse(readProjectFile('package.json')).peerDependenciesMeta), 'chai', 'acorn'];
+    const optional = [
+      ...Object.keys(JSON.parse(readProjectFile('package.json')).peerDependenciesMeta),
+      'chai',
+      'acorn',
+    ];
     const loaded = outputOf(
       `${app('')}; console.log(Object.keys(require.cache).join())`.replace('.send(Ping).then(console.log)', ''),
     );

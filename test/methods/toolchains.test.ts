@@ -9,7 +9,7 @@ import { projectRoot } from '../support/project';
 const node = async (...args) => (await promisify(execFile)(process.execPath, args, { cwd: projectRoot })).stdout;
 
 // The tests of @Sensitive import from src, of which their bundle would hold a second copy.
-const leftOut = ['toolchains.test.ts', 'sensitive.test.ts'];
+const leftOut = ['toolchains.test.ts', 'old-targets.test.ts', 'sensitive.test.ts'];
 const suites = ['test/methods', 'test/bus/services'].flatMap((folder) =>
   readdirSync(join(projectRoot, folder))
     .filter((name) => name.endsWith('.test.ts') && !leftOut.includes(name))

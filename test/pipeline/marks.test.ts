@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Command, Handles, Named, defineMark } from 'cqs-pipeline';
+import { Authorize, Command, Handles, Named, defineMark } from 'cqs-pipeline';
 import { busOf, operation, problemsOf } from '../support/buses';
 
 describe('marks', () => {
@@ -65,5 +65,22 @@ describe('marks', () => {
     expect(operationOf(operation('Sub', undefined, { base: Base }))).to.include({ name: 'Sub', stableName: undefined });
     expect(() => Named(' ')(Base)).to.throw('@Named on Base has no name');
     expect(() => Named('x')(class PingHandler {})).to.throw('Move it to the message class');
+  });
+});
+
+describe('a mark without its parentheses', () => {
+  it('is refused on a method, which would otherwise run open', () => {
+    class Items {
+      remove() {}
+      static clear() {}
+    }
+    for (const [holder, key] of [
+      [Items.prototype, 'remove'],
+      [Items, 'clear'],
+    ] as const) {
+      expect(() => Authorize(holder, key, Object.getOwnPropertyDescriptor(holder, key))).to.throw(
+        `@Authorize on Items.${key} lacks its parentheses. Write @Authorize().`,
+      );
+    }
   });
 });

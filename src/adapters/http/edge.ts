@@ -1,9 +1,9 @@
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
 import type { Class } from '../../input';
+import { isThenable } from '../../input/run/kinds';
 import type { CommandOrQuery, Operation } from '../../pipeline';
 import { LazySignal } from '../../pipeline/lazy-signal';
-import { isThenable } from '../../pipeline/maybe-async';
 import { kindOf } from '../../pipeline/messages';
 import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
 import { CLIENT_GONE, success, type Answer } from './answers';

@@ -21,6 +21,8 @@ export interface Dependency {
   readonly needs: Dependency[];
   /** The class that it builds, where it builds one. */
   readonly Class?: Class;
+  /** The ready object that it gives, where it gives one. */
+  readonly value?: unknown;
   /** How many containers up from the bus's own it is registered. */
   readonly height?: number;
   /** True if it may put something in the scope that has to be disposed. */

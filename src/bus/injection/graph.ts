@@ -20,6 +20,7 @@ export const constant = (name: string, value: unknown): Dependency => ({
   name,
   lifetime: 'transient',
   needs: [],
+  value,
   make: () => value,
 });
 

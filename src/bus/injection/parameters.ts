@@ -10,7 +10,8 @@ const sourceOf = (Class: object): string =>
 
 /** What a constructor needs, by position; `undefined` leaves a parameter to its default. */
 export function parametersOf(Class: Class, problems: string[]): (ParameterRequest | undefined)[] {
-  const declaring = (lineageOf(Class) as Class[]).find(declaresConstructor) ?? Class;
+  const lineage = (lineageOf(Class) as Class[]).filter((link) => link === Class || !isBuiltInBase(link));
+  const declaring = lineage.find(declaresConstructor) ?? Class;
   const types: unknown[] | undefined = Reflect.getOwnMetadata('design:paramtypes', declaring);
   const requests = parameterRequestsOf(declaring) ?? {};
   const count = Math.max(declaring.length, types?.length ?? 0, ...Object.keys(requests).map((key) => Number(key) + 1));
@@ -21,9 +22,9 @@ export function parametersOf(Class: Class, problems: string[]): (ParameterReques
     if (token !== undefined && (request || !ERASED_TYPES.includes(token)))
       return request ?? ({ token } as ParameterRequest);
     if (request || index < declaring.length) {
-      problems.push(
-        `Parameter ${index + 1} of ${declaring.name}'s constructor ${flawOf(Boolean(request), types, index)}`,
-      );
+      const flaw = flawOf(Boolean(request), types, index);
+      const orOwn = declaring === Class ? '' : ` Or give ${Class.name} a constructor of its own.`;
+      problems.push(`Parameter ${index + 1} of ${declaring.name}'s constructor ${flaw}${orOwn}`);
     }
     return undefined;
   });
@@ -40,6 +41,13 @@ function flawOf(hasInject: boolean, types: unknown[] | undefined, index: number)
   return (
     'has no type metadata. Mark the class @injectable() and set "emitDecoratorMetadata": true; ' +
     'under tsx or esbuild, which emit none, put @inject(token) on every parameter.'
+  );
+}
+
+/** Such as `EventEmitter` or `Error`, which are plain functions with optional parameters. */
+function isBuiltInBase(Base: Class): boolean {
+  return (
+    !/^class\b/.test(sourceOf(Base)) && !Reflect.hasOwnMetadata('design:paramtypes', Base) && !parameterRequestsOf(Base)
   );
 }
 

@@ -1,7 +1,8 @@
 import type { DependencyContainer, Disposable } from 'tsyringe';
+import { isThenable } from '../../input/run/kinds';
 import { ContextKey, type Context } from '../../pipeline/context';
 import type { Next } from '../../pipeline/decorator';
-import { isThenable, settle } from '../../pipeline/maybe-async';
+import { settle } from '../../pipeline/maybe-async';
 
 /** The scoped and disposable objects of one attempt. It stands in for a child container, at a fraction of the cost. */
 export class Scope {

@@ -1,6 +1,6 @@
-import type { AnyNode, ClassBody, Function as FunctionNode, Pattern } from 'acorn';
+import type { AnyNode, ClassBody, Function as FunctionNode } from 'acorn';
 import type { Declaration } from '../../methods/declarations';
-import { syntaxOf, type SourceParameter } from '../../pipeline/signature';
+import { parameterOf, syntaxOf } from '../../pipeline/signature';
 
 type Assignment = [key: string, value: AnyNode | null | undefined];
 
@@ -28,13 +28,6 @@ function isAsync({ async, generator, body }: FunctionNode): boolean {
   )
     return true;
   return async && !generator;
-}
-
-function parameterOf(pattern: Pattern): SourceParameter {
-  const isRest = pattern.type === 'RestElement';
-  const hasDefault = pattern.type === 'AssignmentPattern';
-  const target = isRest ? pattern.argument : hasDefault ? pattern.left : pattern;
-  return { name: target.type === 'Identifier' ? target.name : undefined, isRest, hasDefault, literal: undefined };
 }
 
 function assignmentsIn(member: ClassBody['body'][number]): Assignment[] {

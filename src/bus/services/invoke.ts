@@ -1,11 +1,11 @@
 import { ConfigurationError } from '../../errors';
+import { isThenable } from '../../input/run/kinds';
 import { addCallFrame } from '../../methods/frames';
 import type { Method } from '../../methods/method';
 import type { MethodCall } from '../../methods/method-call';
 import { trailClock } from '../../methods/trail';
 import { Unawaited } from '../../methods/unawaited';
 import type { Context } from '../../pipeline/context';
-import { isThenable } from '../../pipeline/maybe-async';
 import type { Principal, SendOptions } from '../../pipeline/sender';
 import { warn } from '../../pipeline/warn';
 import type { Dispatcher } from '../dispatcher';

@@ -1,4 +1,5 @@
 import { ConfigurationError } from '../../errors';
+import { isThenable } from '../../input/run/kinds';
 import { argumentBinding, argumentChecking, checkingResult } from '../../methods/contract-layers';
 import { Invariants } from '../../methods/invariants';
 import { hasContracts, type Method } from '../../methods/method';
@@ -7,7 +8,6 @@ import { callCleared } from '../../methods/suspension';
 import { schemaOptionsOf } from '../../methods/terms';
 import { Unawaited } from '../../methods/unawaited';
 import type { Next } from '../../pipeline/decorator';
-import { isThenable } from '../../pipeline/maybe-async';
 import type { Operation } from '../../pipeline/operation';
 import type { Ending } from '../route';
 import type { Instances } from './instances';

@@ -65,6 +65,24 @@ export class Services {
     return [...this.byClass].find(([, service]) => builds(service))?.[0] as Class | undefined;
   }
 
+  /** Ready instances of a service that something injects under another token, and so without their chains. */
+  bareInjections(): string[] {
+    const classes = [...this.byClass.keys()] as Class[];
+    const holders = classes.length > 0 ? [...this.injector.graph.nodes.values()].filter(({ Class }) => Class) : [];
+    return holders.flatMap((holder) => {
+      const held = reachableFrom(holder, (node) => node === holder || !(node.Class || this.nodes.has(node)));
+      return [...held.keys()].flatMap(({ name, value }) =>
+        classes
+          .filter((Class) => value instanceof Class)
+          .map(
+            (Class) =>
+              `${holder.name} would get the service ${Class.name} without its decorators, through ${name}. ` +
+              `Register the instance under ${Class.name}, and ${name} with { useToken: ${Class.name} }.`,
+          ),
+      );
+    });
+  }
+
   endingOf(operation: Operation, enforcer: Enforcer, problems: string[]): Ending {
     const { bare, instances, callsOut } = this.byClass.get(operation.handlerClass)!;
     const ending = methodEnding(operation, methodOf(operation)!, instances, enforcer, this.tally, problems);

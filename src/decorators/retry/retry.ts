@@ -1,7 +1,7 @@
 import { ConfigurationError, TransientError, isRefusal } from '../../errors';
+import { isThenable } from '../../input/run/kinds';
 import { isBrokenContract } from '../../methods/broken-contract';
 import { ContextKey, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
-import { isThenable } from '../../pipeline/maybe-async';
 import { markProblems, optionProblems } from '../../pipeline/option-checks';
 import { Retry, retryChecks, retrySettings, type RetryOptions, type RetrySettings } from './settings';
 

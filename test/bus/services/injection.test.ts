@@ -332,3 +332,27 @@ describe('a decorated service', () => {
     expect([await bus.send(Run), await bus.resolve(Store).connection()]).to.eql(['transaction', 'pool']);
   });
 });
+
+describe('a ready instance of a service', () => {
+  @injectable()
+  class Holder {
+    constructor(@inject('items') readonly items) {}
+    list() {}
+  }
+  const busOn = (own) => cqs.createBus({ services: [Items, Holder], container: own });
+
+  it('is refused under another token, where it would have no chains', () => {
+    expect(problemsOf(() => busOn(container.createChildContainer().registerInstance('items', new Items())))).to.eql([
+      "Holder would get the service Items without its decorators, through 'items'. " +
+        "Register the instance under Items, and 'items' with { useToken: Items }.",
+    ]);
+  });
+
+  it('is decorated under its class', () => {
+    const bare = new Items();
+    const own = container.createChildContainer().registerInstance(Items, bare).register('items', { useToken: Items });
+    const { items } = busOn(own).resolve(Holder);
+    items.add();
+    expect([items === bare, bare.count]).to.eql([false, 1]);
+  });
+});

@@ -115,7 +115,7 @@ describe('the verification of services', () => {
     ['has Length, which is not called', withRename({ args: [[Length]] })],
     ['has Caller, which is not called', withRename({ args: [[Caller]] })],
     ['has Sensitive, which is not called', withRename({ args: [[Sensitive]] })],
-    ['has Authorize, which is not called', withRename({ marks: [Authorize] })],
+    ['@Authorize on Vendor.rename lacks its parentheses', withRename({ marks: [Authorize] })],
     ['has NoTrail, which is not called', [service(Vendor, { marks: [cqs.NoTrail as any] })]],
     ['service(Vendor) ', [service(Vendor, undefined)]],
     [
