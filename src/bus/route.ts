@@ -156,8 +156,11 @@ function stopIfChecking(next: Next): Next {
 function bindTo(Message: Class, next: Next, problems: string[]): Next {
   try {
     const bind = binderOf(Message);
+    const prototype: object = Message.prototype;
     return function bound(message, context) {
-      return next(message instanceof Message ? message : bind(message, context), context);
+      // `instanceof` would look two properties up on a class that differs from route to route, which is slow.
+      const isInstance = Object.prototype.isPrototypeOf.call(prototype, message as object);
+      return next(isInstance ? message : bind(message, context), context);
     };
   } catch (error) {
     if (!(error instanceof ConfigurationError)) throw error;

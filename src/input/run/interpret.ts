@@ -1,5 +1,6 @@
+import type { Class } from '../input-type';
 import { inheritedMember, layoutOf } from '../plan/layout';
-import type { Data, Plan } from '../plan/plan';
+import type { Data, Field, Plan, Test } from '../plan/plan';
 import { readMember, writeMember } from './accessors';
 import { needsBinding } from './bind-shape';
 import { checkObject } from './check-object';
@@ -7,12 +8,43 @@ import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from './keys';
 import type { Run } from './run';
 import { bindStep, checkStep, inspectAndCheckStep, inspectStep } from './steps';
 
+/** What the usual case needs of a field. Fields and rules come in many forms, which makes reading them slow. */
+interface Slot {
+  readonly field: Field;
+  readonly property: string;
+  readonly member: PropertyDescriptor | undefined;
+  /** Whether a primitive that is not coerced is taken as it is. */
+  readonly takesPrimitives: boolean;
+  /** All its rules, if none needs the user's code. A value that passes them needs no step. */
+  readonly tests: readonly Test[] | undefined;
+}
+
+function slotOf(field: Field, Class: Class): Slot {
+  const { property, rules, conditions, transform, shape, awaits } = field;
+  const isUnconditional = conditions.length === 0 && !awaits;
+  const isBuiltIn = rules.every(({ test, each, condition }) => test && !each && !condition);
+  return {
+    field,
+    property,
+    member: inheritedMember(Class, property),
+    takesPrimitives: isUnconditional && !transform && shape.content.kind === 'free',
+    tests: isUnconditional && isBuiltIn ? rules.map(({ test }) => test!) : undefined,
+  };
+}
+
+function passes(tests: Slot['tests'], value: unknown): boolean {
+  if (tests === undefined) return false;
+  for (let at = 0; at < tests.length; at++) if (!tests[at]!(value)) return false;
+  return true;
+}
+
 /** Runs a plan's `bind` without generating code. */
 export function interpretBind(plan: Plan): Plan['bind'] {
   const { Class, fields } = plan;
   const { construction, Construct, declared } = layoutOf(Class);
   const byKey = new Map(fields.flatMap((field) => field.keys.map((key) => [key, field.index] as const)));
-  const members = fields.map(({ property }) => inheritedMember(Class, property));
+  const slots = fields.map((field) => slotOf(field, Class));
+  const { prototype } = Class;
   const others = declared.filter((key) => !fields.some(({ property }) => property === key));
   const handleStrays = strayKeysOf(plan);
   const isConstructed = construction === 'construct';
@@ -31,14 +63,16 @@ export function interpretBind(plan: Plan): Plan['bind'] {
     }
 
     const presets = construction === 'bare' ? undefined : new Construct();
-    const instance: Data = isConstructed ? presets! : Object.create(Class.prototype);
+    const instance: Data = isConstructed ? presets! : Object.create(prototype);
     let forks: Run[] | undefined;
-    for (const field of fields) {
-      const { index, property } = field;
-      const member = members[index];
-      const fork = field.conditions.length > 0 ? ((forks ??= [])[index] = run.fork()) : undefined;
-      const preset = presets && Object.hasOwn(presets, property) ? presets[property] : undefined;
-      const value = (values[index] = bindStep(field, values[index], preset, instance, input, run, depth, coerce, fork));
+    for (let index = 0; index < slots.length; index++) {
+      const { field, property, member, takesPrimitives } = slots[index]!;
+      let value = values[index];
+      if (!takesPrimitives || coerce || typeof value === 'object' || value === undefined) {
+        const fork = field.conditions.length > 0 ? ((forks ??= [])[index] = run.fork()) : undefined;
+        const preset = presets && Object.hasOwn(presets, property) ? presets[property] : undefined;
+        value = values[index] = bindStep(field, value, preset, instance, input, run, depth, coerce, fork);
+      }
       if (member) writeMember(member, field, value, instance, input, run);
       else if (value !== undefined) instance[property] = value;
       else if (isConstructed) delete instance[property];
@@ -50,12 +84,12 @@ export function interpretBind(plan: Plan): Plan['bind'] {
     if (hasStrays) handleStrays(input, instance, run, depth);
     if (plan.mode !== 'check') return instance;
 
-    for (const field of fields) {
-      const { index } = field;
-      const value = members[index] && !run.isHalted ? readMember(field, instance, input, run) : values[index];
+    for (let index = 0; index < slots.length; index++) {
+      const { field, member, tests } = slots[index]!;
+      const value = member && !run.isHalted ? readMember(field, instance, input, run) : values[index];
       if (value !== values[index]) inspectStep(field, value, instance, run, depth);
       if (run.isHalted) return instance;
-      checkStep(field, value, instance, input, run, forks?.[index]);
+      if (!passes(tests, value)) checkStep(field, value, instance, input, run, forks?.[index]);
     }
     if (run.failures === failures) checkObject(plan, instance, input, run);
     return instance;
