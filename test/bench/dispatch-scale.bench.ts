@@ -41,7 +41,7 @@ async function dispatch() {
   const all = { 'four decorators': sending(busWith(1000), 1000), ...(await bareBuses()) };
   for (const run of Object.values({ ...one, ...all }))
     for (let call = 0; call < 1000; call++) assert.equal(await run(), 42);
-  const ns = await compare('Dispatch through the four decorators, by size of the bus', one, { rounds: 15 });
+  const ns = await compare('Dispatch through the four decorators, by size of the bus', one, { rounds: 31 });
   record('1,000 handlers, time against one', ns['one of 1,000'] / ns['one handler'], 'x');
   await compare('Dispatch over 1,000 classes in turn', all, { baseline: '@nestjs/cqrs', turnMs: 400 });
 }

@@ -72,7 +72,7 @@ async function main(): Promise<void> {
   verify(all, orders, [...invalidOrders, ...faultyOrders]);
   verify(flat, renames, faultyRenames);
 
-  const valid = await race('Valid order', all, orders, 11);
+  const valid = await race('Valid order', all, orders, 25);
   record('Valid order, against stock', valid[STOCK] / valid[OURS], 'times as fast');
   record('Valid order, against compiled zod', valid[OURS] / valid[ZOD], 'times its time');
   record('Valid order without code generation, against stock', valid[STOCK] / valid[INTERPRETED], 'times as fast');
@@ -117,9 +117,9 @@ async function main(): Promise<void> {
 
   // Classes cannot be unloaded, so the hand-written code, which they do not affect, links the two measurements.
   const trio = () => ({ [OURS]: ours(Order), [STOCK]: all[STOCK], [BY_HAND]: all[BY_HAND] });
-  const without = await race('Valid order, no unrelated classes', trio(), orders, 11);
+  const without = await race('Valid order, no unrelated classes', trio(), orders, 25);
   unrelatedClasses(2000);
-  const among = await race('Valid order, 2,000 unrelated classes', trio(), orders, 11);
+  const among = await race('Valid order, 2,000 unrelated classes', trio(), orders, 25);
   const slowdown = among[OURS] / among[BY_HAND] / (without[OURS] / without[BY_HAND]);
   record('With 2,000 unrelated classes', slowdown, 'times the time with none');
 

@@ -8,9 +8,9 @@ export type Contender = () => unknown;
 export interface CompareOptions {
   /** The contender that ratios refer to. The default is the first. */
   readonly baseline?: string;
-  /** How often each contender gets a turn. The default is 7. */
+  /** How often each contender gets a turn. The default is 15. */
   readonly rounds?: number;
-  /** How long a turn lasts. The default is 80. */
+  /** How long a turn lasts. The default is 40. */
   readonly turnMs?: number;
 }
 
@@ -19,12 +19,12 @@ const saved = { node: process.version, cpu: cpus()[0]?.model, comparisons: [] as
 
 /**
  * Times the contenders in turns, so that a change in the machine's load meets all alike. It prints and saves, and
- * gives, the nanoseconds per operation of each: the median over its turns of the median within a turn.
+ * gives, the nanoseconds per operation of each: the median within its fastest turn, as a busy machine only adds time.
  */
 export async function compare<Name extends string>(
   title: string,
   contenders: Record<Name, Contender>,
-  { baseline, rounds = 7, turnMs = 80 }: CompareOptions = {},
+  { baseline, rounds = 15, turnMs = 40 }: CompareOptions = {},
 ): Promise<Record<Name, number>> {
   const { measure } = await import('mitata');
   const names = Object.keys(contenders) as Name[];
@@ -45,13 +45,13 @@ export async function compare<Name extends string>(
       .get(name)!
       .slice(1)
       .sort((a, b) => a - b);
-  const ns = Object.fromEntries(names.map((name) => [name, sorted(name)[rounds >> 1]])) as Record<Name, number>;
+  const ns = Object.fromEntries(names.map((name) => [name, sorted(name)[0]])) as Record<Name, number>;
   const base = (baseline ?? names[0]) as Name;
   const results = names.map((name) => ({ name, ns: ns[name], ratio: ns[name] / ns[base], turns: sorted(name) }));
   const width = Math.max(...names.map((name) => name.length));
   console.log(`\n${title}`);
   for (const { name, ns, ratio, turns } of results) {
-    const range = `${duration(turns[0]!)} to ${duration(turns.at(-1)!)}`;
+    const range = `median turn ${duration(turns[rounds >> 1]!)}`;
     console.log(`  ${name.padEnd(width)} ${duration(ns).padStart(10)} ${ratio.toFixed(2).padStart(9)}x   (${range})`);
   }
   saved.comparisons.push({ title, baseline: base, results });
