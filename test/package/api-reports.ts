@@ -29,8 +29,8 @@ for (const [path, file] of Object.entries<string>(entryPoints).filter(([, target
         reportFolder,
         reportTempFolder: join(projectRoot, 'dist/api'),
         reportFileName: path === '.' ? name : path.slice(2),
-        // Types that are not exported by name still shape what compiles. The main report has those of the main entry.
-        includeForgottenExports: path === '.',
+        // Types that are not exported by name still shape what compiles.
+        includeForgottenExports: true,
       },
       messages: {
         compilerMessageReporting: { default: { logLevel: 'error' } },
