@@ -17,6 +17,7 @@ import type { Dependency } from './injection/dependency';
 import type { Injection, Injector } from './injection/injector';
 import { withScope } from './injection/scope';
 import type { Token } from './injection/tsyringe-internals';
+import { notingProblems } from './noting-problems';
 import { withOutbox } from './outbox';
 import { withAmbientContext } from './services/ambient';
 import { keptSync, wouldWait } from './services/sync-chains';
@@ -154,17 +155,12 @@ function stopIfChecking(next: Next): Next {
 }
 
 function bindTo(Message: Class, next: Next, problems: string[]): Next {
-  try {
-    const bind = binderOf(Message);
-    const prototype: object = Message.prototype;
-    return function bound(message, context) {
-      // `instanceof` would look two properties up on a class that differs from route to route, which is slow.
-      const isInstance = Object.prototype.isPrototypeOf.call(prototype, message as object);
-      return next(isInstance ? message : bind(message, context), context);
-    };
-  } catch (error) {
-    if (!(error instanceof ConfigurationError)) throw error;
-    problems.push(...error.problems);
-    return next;
-  }
+  const bind = notingProblems(problems, () => binderOf(Message));
+  if (!bind) return next;
+  const prototype: object = Message.prototype;
+  return function bound(message, context) {
+    // `instanceof` would look two properties up on a class that differs from route to route, which is slow.
+    const isInstance = Object.prototype.isPrototypeOf.call(prototype, message as object);
+    return next(isInstance ? message : bind(message, context), context);
+  };
 }

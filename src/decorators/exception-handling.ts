@@ -5,9 +5,8 @@ import { addOperationFrame } from '../methods/frames';
 import { callTrail, trailClock, type CallFrame } from '../methods/trail';
 import type { Context, HandlerDecorator } from '../pipeline';
 import { isAbort } from '../pipeline/is-abort';
-import { settle } from '../pipeline/maybe-async';
 import { aFunction, optionProblems } from '../pipeline/option-checks';
-import { heardErrors, warn } from '../pipeline/warn';
+import { callOrWarn, heardErrors, warn } from '../pipeline/warn';
 
 /** Options of `exceptionHandling()`. */
 export interface ExceptionHandlingOptions {
@@ -52,11 +51,7 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
   function hear(error: PipelineError, context: Context): void {
     if (!onError || !isNews(error, context.correlationId)) return;
     heardErrors.add(error);
-    settle(
-      () => onError(error, context, callTrail(error)),
-      () => {},
-      (failure) => warn('The "onError" of exceptionHandling() failed.', new AggregateError([failure, error])),
-    );
+    callOrWarn('The "onError" of exceptionHandling()', () => onError(error, context, callTrail(error)), error);
   }
 
   function rethrow(error: unknown, message: unknown, context: Context, began: number): never {

@@ -1,5 +1,6 @@
 import { ConfigurationError } from '../errors';
 import type { AbstractClass } from '../input/input-type';
+import { isAsyncFunction } from '../input/plan/rules';
 import { isThenable } from '../input/run/kinds';
 import type { Context, Wiring } from '../pipeline';
 
@@ -37,7 +38,7 @@ export function injectChecks(
     return { name, ask };
   });
 
-  const waiting = classes.filter(({ prototype }) => prototype[method]?.[Symbol.toStringTag] === 'AsyncFunction');
+  const waiting = classes.filter(({ prototype }) => isAsyncFunction(prototype[method]));
   if (operation.sync && waiting.length > 0) throw new ConfigurationError(waiting.map(({ name }) => cannotWait(name)));
   operation.explain(checks.map(({ name }) => name).join(', '));
   return checks;

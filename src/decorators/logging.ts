@@ -5,7 +5,7 @@ import { ContextKey, type Context, type HandlerDecorator, type Next, type Wiring
 import { settle } from '../pipeline/maybe-async';
 import { optionProblems } from '../pipeline/option-checks';
 import { redacted } from '../pipeline/sensitive';
-import { warn } from '../pipeline/warn';
+import { callOrWarn } from '../pipeline/warn';
 import { SUCCESS, endingOf, type Ending } from './ending';
 
 /** A logger that takes fields and then a message, as pino does. */
@@ -108,9 +108,5 @@ function write(
     ...findings,
     ...(kind === 'fault' && { err: error }),
   };
-  settle(
-    () => logger[LEVELS[kind]](fields, `${operation.name} ${outcome}`),
-    () => {},
-    (failure) => warn('The logger of logging() failed.', failure),
-  );
+  callOrWarn('The logger of logging()', () => logger[LEVELS[kind]](fields, `${operation.name} ${outcome}`));
 }

@@ -1,6 +1,6 @@
 import { Exclude } from 'class-transformer';
 import { ConfigurationError } from '../errors';
-import type { Class, Input } from './input-type';
+import type { AbstractClass, Class, Input } from './input-type';
 import { allowMissing, copyProperty } from './metadata/copy-property';
 import { declarationsOf } from './metadata/declarations';
 import { isClass, lineageOf } from './metadata/lineage';
@@ -34,9 +34,7 @@ interface Carried {
  * Starts from every property of `Entity` that has a rule. Its methods, self-checks and validators stay behind, because
  * they need the whole entity.
  */
-export function fieldsOf<T extends object>(
-  Entity: abstract new (...args: never[]) => T,
-): Fields<Pick<T, keyof Input<T> & keyof T>> {
+export function fieldsOf<T extends object>(Entity: AbstractClass<T>): Fields<Pick<T, keyof Input<T> & keyof T>> {
   if (!isClass(Entity)) throw new ConfigurationError('fieldsOf needs a class. Look for a circular import.');
   const properties = [...declarationsOf(lineageOf(Entity), []).keys()];
   return selection(

@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import type { Class } from './input-type';
+import type { AbstractClass, Class } from './input-type';
 import { ownDeclarations } from './metadata/declarations';
 import { isClass, lineageOf } from './metadata/lineage';
 
@@ -30,7 +30,7 @@ const selfChecks = new WeakMap<Class, Map<string | symbol, CheckOptions>>();
  * It runs in each schema that lists it in `validators`.
  */
 export function Validates<T extends object>(
-  Subject: abstract new (...args: never[]) => T,
+  Subject: AbstractClass<T>,
   options: CheckOptions = {},
 ): (Class: Class<Validator<T>>) => void {
   return (Class) => {

@@ -1,8 +1,14 @@
 import type { Context } from './context';
+import type { LazySignal } from './lazy-signal';
 
-/** Whether a failure comes from the call's abort. Node's own APIs reject with an `AbortError`, not with the reason. */
+/** Whether a failure comes from the call's abort. */
 export function isAbort(error: unknown, context: Context): boolean {
-  if (!context.aborted) return false;
+  return isAbortBy(error, context.givenSignal);
+}
+
+/** Node's own APIs reject with an `AbortError`, not with the signal's reason. */
+export function isAbortBy(error: unknown, signal: AbortSignal | LazySignal | undefined): boolean {
+  if (!signal?.aborted) return false;
   const { name, cause } = (error ?? {}) as Partial<Error>;
-  return error === context.signal.reason || cause === context.signal.reason || name === 'AbortError';
+  return error === signal.reason || cause === signal.reason || name === 'AbortError';
 }

@@ -1,9 +1,8 @@
 import type { ConnectionOptions, RedisOptions } from 'bullmq';
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
-import { settle } from '../../pipeline/maybe-async';
 import { aCount, aDelay, aFunction, optionProblems, type OptionCheck } from '../../pipeline/option-checks';
-import { warn } from '../../pipeline/warn';
+import { callOrWarn, warn } from '../../pipeline/warn';
 
 /** What a queue and a worker both take, besides BullMQ's options. */
 export interface SharedOptions {
@@ -94,13 +93,7 @@ export function reporter({ name, onError }: SharedOptions): (error: unknown) => 
   let last = { text: '', at: 0 };
   return (error) => {
     if (onError) {
-      const failed = (failure: unknown): void =>
-        warn(`The "onError" of the queue ${name} failed.`, new AggregateError([failure, error]));
-      settle(
-        () => onError(error),
-        () => {},
-        failed,
-      );
+      callOrWarn(`The "onError" of the queue ${name}`, () => onError(error), error);
     } else if (String(error) !== last.text || Date.now() - last.at > WARNING_INTERVAL_MS) {
       last = { text: String(error), at: Date.now() };
       warn(`The queue ${name} had a failure that no caller hears of.`, error);

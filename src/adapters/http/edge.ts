@@ -3,6 +3,7 @@ import { ConfigurationError } from '../../errors';
 import type { Class } from '../../input';
 import { isThenable } from '../../input/run/kinds';
 import type { CommandOrQuery, Operation } from '../../pipeline';
+import { isAbortBy } from '../../pipeline/is-abort';
 import { LazySignal } from '../../pipeline/lazy-signal';
 import { kindOf } from '../../pipeline/messages';
 import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
@@ -64,7 +65,8 @@ export function endpointsOf<Request>(
         });
         return success(result, status);
       } catch (error) {
-        return isAbort(error, signal) ? CLIENT_GONE : answerFailure(error, request, correlationId, options);
+        // Another failure is a fault still, though the client has left.
+        return isAbortBy(error, signal) ? CLIENT_GONE : answerFailure(error, request, correlationId, options);
       }
     };
   };
@@ -81,10 +83,4 @@ function operationOf(bus: Bus, Message: Class, routeOptions: RouteOptions): Oper
   if (!operation) problems.unshift(`route(${Message.name}) has no handler. List one in createBus({ handlers }).`);
   if (!operation || problems.length > 0) throw new ConfigurationError(problems);
   return operation;
-}
-
-/** Another failure is a fault still, though the client has left. */
-function isAbort(error: unknown, signal: AbortSignal | LazySignal): boolean {
-  const { name, cause } = (error ?? {}) as Partial<Error>;
-  return signal.aborted && (error === signal.reason || cause === signal.reason || name === 'AbortError');
 }

@@ -1,6 +1,5 @@
 import { PipelineError, UnexpectedError } from '../../errors';
-import { settle } from '../../pipeline/maybe-async';
-import { heardErrors, warn } from '../../pipeline/warn';
+import { callOrWarn, heardErrors, warn } from '../../pipeline/warn';
 import { problem, type Answer } from './answers';
 import type { RoutesOptions } from './options';
 
@@ -28,11 +27,7 @@ export function answerFailure<Request>(
 
   const { onError } = options;
   if (onError) {
-    settle(
-      () => onError(error, { request, correlationId }),
-      () => {},
-      (failure) => warn('The "onError" of the routes failed.', new AggregateError([failure, error])),
-    );
+    callOrWarn('The "onError" of the routes', () => onError(error, { request, correlationId }), error);
   } else if (!heardErrors.has(error)) {
     warn(`The request ${correlationId} failed with status ${answer.status}.`, error);
   }

@@ -1,4 +1,3 @@
-import { ConfigurationError } from '../../errors';
 import { isThenable } from '../../input/run/kinds';
 import { argumentBinding, argumentChecking, checkingResult } from '../../methods/contract-layers';
 import { Invariants } from '../../methods/invariants';
@@ -9,6 +8,7 @@ import { schemaOptionsOf } from '../../methods/terms';
 import { Unawaited } from '../../methods/unawaited';
 import type { Next } from '../../pipeline/decorator';
 import type { Operation } from '../../pipeline/operation';
+import { notingProblems } from '../noting-problems';
 import type { Ending } from '../route';
 import type { Instances } from './instances';
 
@@ -46,13 +46,10 @@ export function methodEnding(
 
   const needsScope = instances.belongToAttempts;
   if (enforcer === 'decorator' || !hasContracts(method)) return { run, needsScope };
-  try {
-    if (enforcer === 'nobody') return { run, needsScope, bind: argumentBinding(method) };
+  const steps = notingProblems(problems, () => {
+    if (enforcer === 'nobody') return { bind: argumentBinding(method) };
     const options = schemaOptionsOf(method);
-    return { run: checkingResult(run, operation, options), needsScope, bind: argumentChecking(method, options) };
-  } catch (error) {
-    if (!(error instanceof ConfigurationError)) throw error;
-    problems.push(...error.problems);
-    return { run, needsScope };
-  }
+    return { run: checkingResult(run, operation, options), bind: argumentChecking(method, options) };
+  });
+  return { run, needsScope, ...steps };
 }

@@ -12,6 +12,7 @@ import { createOperation, type Operation } from '../../pipeline/operation';
 import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
 import { isForParameters } from '../../pipeline/parameter-decorators';
 import { messagesHandledBy } from '../handles';
+import { notingProblems } from '../noting-problems';
 import { methodKeysOf } from './method-keys';
 import { ServiceEntry, type MethodSettings, type ServiceClass } from './service';
 
@@ -36,14 +37,11 @@ export function readServices(list: readonly (ServiceClass | ServiceEntry)[], pro
   const seen = new Set<unknown>();
   return list.flatMap((given, index) => {
     const entry = given instanceof ServiceEntry ? given : new ServiceEntry(given as Class, {});
-    try {
+    const operations = notingProblems(problems, () => {
       requireService(entry.Class, `services[${index}]`, seen);
       return operationsOf(entry, problems);
-    } catch (error) {
-      if (!(error instanceof ConfigurationError)) throw error;
-      problems.push(...error.problems);
-      return [];
-    }
+    });
+    return operations ?? [];
   });
 }
 

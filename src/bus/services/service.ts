@@ -1,4 +1,4 @@
-import type { Class } from '../../input';
+import type { AbstractClass, Class } from '../../input/input-type';
 import type { ValueRule } from '../../methods/declarations';
 import type { MarkDecorator } from '../../pipeline/marks';
 
@@ -26,7 +26,7 @@ export interface ServiceSettings<S> {
 }
 
 /** A class that may be abstract, where the container says what implements it. */
-export type ServiceClass<S = object> = abstract new (...args: never[]) => S;
+export type ServiceClass<S = object> = AbstractClass<S>;
 
 /** What `service` gives, for the list `services`. */
 export class ServiceEntry {

@@ -4,7 +4,7 @@ import type { Settings } from '../plan/settings';
 import { isFlatArray } from '../run/collections';
 import { NO_OPTIONS, Run } from '../run/run';
 import { js, literal, Scope, type Code } from './code';
-import { valueOf } from './fields';
+import { forkOf, valueOf } from './fields';
 import { checkCode, isLeftOut, isPure, pureRulesCode } from './rules';
 import { bindCode } from './shapes';
 
@@ -17,7 +17,6 @@ export type ArgumentBinder = (args: unknown[], run: Run, coerce: Coerce) => unkn
 export function generateBinder(fields: readonly Field[], rest: Field | undefined, settings: Settings): ArgumentBinder {
   const scope = new Scope();
   const checked = fields.filter(({ isKnown }) => isKnown);
-  const forkOf = ({ conditions, index }: Field): Code => (conditions.length > 0 ? js`fork${index}` : js`undefined`);
   // In a literal, `__proto__` is a property only as a computed key.
   const keyOf = ({ property }: Field): Code => (property === '__proto__' ? js`['__proto__']` : literal(property));
   const all = js`{ ${fields.map((field) => js`${keyOf(field)}: ${valueOf(field)},`)} }`;

@@ -11,6 +11,11 @@ export function valueOf({ index }: Field): Code {
   return js`v${index}`;
 }
 
+/** The variable that holds the run of a field with conditions. Other fields have none. */
+export function forkOf({ conditions, index }: Field): Code {
+  return conditions.length > 0 ? js`fork${index}` : js`undefined`;
+}
+
 /** The expression for a property's default. */
 export function presetOf(key: string, construction: Construction): Code {
   return construction === 'bare' ? js`undefined` : js`presets[${literal(key)}]`;
@@ -32,7 +37,7 @@ interface FieldCode {
 /** Writes out the usual cases of a field. */
 export function bindFieldCode(field: Field, construction: Construction, settings: Settings, scope: Scope): FieldCode {
   const value = valueOf(field);
-  const fork = field.conditions.length > 0 ? js`fork${field.index}` : js`undefined`;
+  const fork = forkOf(field);
   const binding = js`${field.conditions.length > 0 && js`const ${fork} = run.fork();`}
     ${bindCode(field, value, presetOf(field.property, construction), fork, settings, scope)}
     ${storeCode(field.property, value, construction)}`;
