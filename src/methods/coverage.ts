@@ -34,7 +34,8 @@ function settleWatched(): void {
 
 /** Wraps every member that is checked or has a contract, and gives their descriptions. */
 export function wrapMembers(Class: Class): Method[] {
-  const isInvariantBare = hasInvariants(Class) && !hasCheckedPart(Class);
+  const hasAnyInvariant = hasInvariants(Class);
+  const isInvariantBare = hasAnyInvariant && !hasCheckedPart(Class);
   hiddenMethodsOf(Class).forEach(refuseUse);
   return describedMembers(Class).flatMap(([member, method]) => {
     const isOnInstance = member.holder !== Class;
@@ -43,7 +44,7 @@ export function wrapMembers(Class: Class): Method[] {
         ? hasContracts(method)
         : method.checked || hasOwnContracts(method) || (isInvariantBare && isOnInstance);
     // A second wrapper would transform twice, and throw past the other library's. Only an heir's invariants need one.
-    const addsInvariants = hasInvariants(Class) && !Object.hasOwn(member.holder, member.key);
+    const addsInvariants = hasAnyInvariant && !Object.hasOwn(member.holder, member.key);
     if (needsWrapper && (addsInvariants || !isWrappedWithin(member))) install(member);
     return needsWrapper ? [method] : [];
   });

@@ -26,6 +26,8 @@ interface Service {
 /** The services of one bus. Whatever is injected by this bus gets them decorated. */
 export class Services {
   private readonly byClass = new Map<unknown, Service>();
+  /** For each class that the container builds for a service, the first such service. */
+  private readonly builtFor = new Map<Class, Class>();
   private readonly nodes = new Set<Dependency>();
   private readonly tally: PromiseTally = { promises: 0 };
 
@@ -47,6 +49,9 @@ export class Services {
         methods: new Map(),
         callsOut: [...reachableFrom(bare).keys()].some(findsItsCall),
       });
+      for (const { Class } of reachableFrom(bare, (node) => !node.Class).keys()) {
+        if (Class && !this.builtFor.has(Class)) this.builtFor.set(Class, classes[index]!);
+      }
     });
   }
 
@@ -59,10 +64,7 @@ export class Services {
 
   /** The listed class that this one is, or that the container builds it for. */
   listingOf(Class: Class): Class | undefined {
-    if (this.byClass.has(Class)) return Class;
-    const builds = ({ bare }: Service): boolean =>
-      [...reachableFrom(bare, (node) => !node.Class).keys()].some((node) => node.Class === Class);
-    return [...this.byClass].find(([, service]) => builds(service))?.[0] as Class | undefined;
+    return this.byClass.has(Class) ? Class : this.builtFor.get(Class);
   }
 
   /** Ready instances of a service that something injects under another token, and so without their chains. */

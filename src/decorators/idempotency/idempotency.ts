@@ -35,12 +35,12 @@ export const Idempotent: Mark<OwnOptions, [options?: OwnOptions]> = defineMark(
  * The same key with other input is a `ConflictError`. A failure frees the key.
  */
 export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator {
-  const store = options?.store ?? memoryIdempotencyStore();
+  const given = options?.store;
   const defaults = new WeakMap<object, IdempotencyStore>();
 
   /** One list of decorators may serve buses on different data, so only a store that is given is shared among them. */
   function storeOf({ family }: Wiring): IdempotencyStore {
-    if (options?.store) return store;
+    if (given) return given;
     if (!defaults.has(family)) defaults.set(family, memoryIdempotencyStore());
     return defaults.get(family)!;
   }
@@ -59,7 +59,7 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
     const keeping = keepingFor(operation);
     if (!keeping) return next;
     const opensTransaction = operation.hasDecorator('transaction');
-    if (store.transactional && !opensTransaction) {
+    if (keeping.store.transactional && !opensTransaction) {
       throw new ConfigurationError(
         `${labelOf(operation)} is @Idempotent, and its store writes in the command's transaction, but it has none. ` +
           'Give it transaction(), or leave idempotency() out as well.',
@@ -75,7 +75,7 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
     enforces: [Idempotent],
     verify: (operations) => [
       ...optionProblems('idempotency()', options, { store: aStoreWith('find', 'claim'), ttlMs: aLifetime }),
-      ...operations.flatMap((operation) => markProblems(operation, store)),
+      ...operations.flatMap((operation) => markProblems(operation, given ? given.inProcess : true)),
     ],
     layers: [{ stage: 'transaction', inside: ['transaction'], wrap: claimKey }],
     wrap(next, operation) {
@@ -112,14 +112,14 @@ function replaying(next: Next, storedName: string, { store, now }: Keeping): Nex
   };
 }
 
-function markProblems(operation: Operation, store: IdempotencyStore): string[] {
+function markProblems(operation: Operation, inProcess: boolean | undefined): string[] {
   return operation
     .marks(Idempotent)
     .flatMap(({ value, place }) =>
       operation.kind === 'command'
         ? [
             ...optionProblems(`@Idempotent on ${place}`, value, { ttlMs: aLifetime }),
-            ...namingProblems(operation.messageClass!, 'idempotency()', store.inProcess),
+            ...namingProblems(operation.messageClass!, 'idempotency()', inProcess),
           ]
         : [misplaced('Idempotent', place, operation, 'command')],
     );
