@@ -82,8 +82,7 @@ export function buildRoute(
 ): Route {
   const { decorators, attached, slots, injector, clock, holdsEvents, problems } = workshop;
   const { messageClass, sync } = operation;
-  const exclusions = exclusionsOf(operation, decorators, problems);
-  for (const decorator of attached) if (exclusions.get(decorator) === '@Skip()') exclusions.delete(decorator);
+  const exclusions = exclusionsOf(operation, decorators, attached, problems);
   const included = decorators.filter((decorator) => !exclusions.has(decorator));
   const isBound = included.some(({ binds }) => binds);
   const ending = endingFor(included.some(({ enforces }) => enforces?.includes(Contracts)));
