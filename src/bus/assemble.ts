@@ -1,20 +1,23 @@
 import type { DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../errors';
-import { Contracts } from '../methods/contract-layers';
-import { unenforcedContractsOf, wrapOverrides } from '../methods/coverage';
-import { methodOf } from '../methods/method';
-import { systemClock, type Clock } from '../pipeline/clock';
-import type { Context } from '../pipeline/context';
-import type { ContextProvider, HandlerDecorator, Next } from '../pipeline/decorator';
-import type { DecoratorClass } from '../pipeline/decorator-class';
-import { readDecorators } from '../pipeline/decorator-list';
-import type { Operation } from '../pipeline/operation';
-import { orderLayers } from '../pipeline/order';
-import { Sender, type SendOptions } from '../pipeline/sender';
+import { Injector, type Token } from '../injection';
+import {
+  Sender,
+  orderLayers,
+  readDecorators,
+  systemClock,
+  type Clock,
+  type Context,
+  type ContextProvider,
+  type DecoratorClass,
+  type HandlerDecorator,
+  type Next,
+  type Operation,
+  type SendOptions,
+} from '../pipeline';
+import { Contracts, methodOf, unenforcedContractsOf, wrapOverrides } from '../services';
 import { Dispatcher, type Observer } from './dispatcher';
 import { bareMarksOn, strayMarksIn, unenforcedIn } from './enforcement';
-import { Injector } from './injection/injector';
-import type { Token } from './injection/tsyringe-internals';
 import { buildRoute, handlerEnding, type Ending, type Route } from './route';
 import { contextFor, withAmbientContext } from './services/ambient';
 import { Attachments } from './services/attachments';

@@ -1,11 +1,7 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { Outcome } from '../errors';
-import type { Class } from '../input';
-import type { HandlerDecorator } from '../pipeline/decorator';
-import type { DecoratorClass } from '../pipeline/decorator-class';
-import type { CommandOrQuery } from '../pipeline/messages';
-import type { Operation } from '../pipeline/operation';
-import type { SendOptions, Sender } from '../pipeline/sender';
+import type { CommandOrQuery, DecoratorClass, HandlerDecorator, Operation, SendOptions, Sender } from '../pipeline';
+import type { Class } from '../reflection';
 import type { HandlerClass } from './handles';
 import type { ServiceClass, ServiceEntry } from './services/service';
 

@@ -1,9 +1,8 @@
 import { container as rootContainer, type DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../errors';
-import type { Class } from '../input';
-import { kindOf } from '../pipeline/messages';
-import { optionProblems, type OptionCheck } from '../pipeline/option-checks';
-import type { SendOptions } from '../pipeline/sender';
+import { optionProblems, type OptionCheck } from '../options';
+import { kindOf, type SendOptions } from '../pipeline';
+import type { Class } from '../reflection';
 import { assemble, boundSender, type Instruments } from './assemble';
 import type { Bus, BusOptions } from './bus';
 import { explainRoute } from './explain';

@@ -1,15 +1,20 @@
 import { ConfigurationError } from '../errors';
-import type { AbstractClass, Class, Input } from '../input/input-type';
-import { Context } from '../pipeline/context';
-import type { HandlerDecorator } from '../pipeline/decorator';
-import type { DecoratorClass } from '../pipeline/decorator-class';
-import { Dispatch } from '../pipeline/dispatch';
-import { kindOf, type Message, type ResultOf } from '../pipeline/messages';
-import type { SendOptions } from '../pipeline/sender';
+import { emptyContainer, registerValue, type Token } from '../injection';
+import type { Input } from '../input';
+import {
+  Context,
+  Dispatch,
+  kindOf,
+  type DecoratorClass,
+  type HandlerDecorator,
+  type Message,
+  type ResultOf,
+  type SendOptions,
+} from '../pipeline';
+import type { AbstractClass, Class } from '../reflection';
 import { assemble } from './assemble';
 import { operationOf } from './handler-list';
 import { messagesHandledBy } from './handles';
-import { emptyContainer, registerValue, type Token } from './injection/tsyringe-internals';
 
 /** Ready-made dependencies, each with the token that it stands for. */
 export type Provided = readonly (readonly [token: string | symbol | AbstractClass<unknown>, value: unknown])[];

@@ -1,12 +1,16 @@
 import { ConfigurationError, PipelineError, UnknownOperationError, type Outcome } from '../errors';
-import type { Class } from '../input';
-import { Context } from '../pipeline/context';
-import type { HandlerDecorator, Next } from '../pipeline/decorator';
-import { Dispatch, type Host } from '../pipeline/dispatch';
-import { lineageOf } from '../pipeline/marks';
-import { DomainEvent, kindOf } from '../pipeline/messages';
-import type { SendOptions } from '../pipeline/sender';
-import { warn } from '../pipeline/warn';
+import { warn } from '../options';
+import {
+  Context,
+  Dispatch,
+  DomainEvent,
+  kindOf,
+  type HandlerDecorator,
+  type Host,
+  type Next,
+  type SendOptions,
+} from '../pipeline';
+import { classAndBasesOf, type Class } from '../reflection';
 import { runNested } from './nesting';
 import { Outbox, outboxKey, type Publication } from './outbox';
 import { runRedeliverable } from './redelivery';
@@ -133,7 +137,7 @@ export class Dispatcher implements Host {
 
   /** Handlers of the event's own class come first, then those of its bases. */
   listenersOf(Event: object): Route[] {
-    return lineageOf(Event).flatMap((Class) => this.listeners.get(Class) ?? []);
+    return classAndBasesOf(Event).flatMap((Class) => this.listeners.get(Class) ?? []);
   }
 
   private withEventDelivery({ operation, chain }: Route): Next {

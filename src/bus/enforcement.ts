@@ -1,13 +1,15 @@
-import type { Class } from '../input';
-import { hasRules } from '../input/schema';
-import { Contracts, returnsOf } from '../methods/contract-layers';
-import { hasInvariants } from '../methods/coverage';
-import { hasContracts, methodOf } from '../methods/method';
-import { Use } from '../methods/use';
-import type { HandlerDecorator } from '../pipeline/decorator';
-import { collectMarks, markedMethodsOf, type PlacedMark } from '../pipeline/marks';
-import { labelOf, type Operation } from '../pipeline/operation';
-import { Skip } from '../pipeline/skip';
+import { hasRules } from '../input';
+import {
+  Skip,
+  collectMarks,
+  labelOf,
+  markedMethodsOf,
+  type HandlerDecorator,
+  type Operation,
+  type PlacedMark,
+} from '../pipeline';
+import type { Class } from '../reflection';
+import { Contracts, Use, hasContracts, hasInvariants, methodOf, returnsOf } from '../services';
 import { messagesHandledBy } from './handles';
 
 /** Marks and property rules that promise something which no decorator of the list delivers. */

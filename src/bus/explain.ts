@@ -1,4 +1,4 @@
-import type { Link } from '../pipeline/compose';
+import type { Link } from '../pipeline';
 import type { Route } from './route';
 
 const row = (label: string, text: string): string => `  ${label.padEnd(12)} ${text}`;

@@ -1,7 +1,5 @@
-import type { Class } from '../input';
-import { collectMarks } from '../pipeline/marks';
-import { kindOf, stableNameOf } from '../pipeline/messages';
-import { createOperation, type Operation } from '../pipeline/operation';
+import { collectMarks, createOperation, kindOf, stableNameOf, type Operation } from '../pipeline';
+import type { Class } from '../reflection';
 import { messagesHandledBy } from './handles';
 
 /** The operations of a list of handler classes. */

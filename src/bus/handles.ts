@@ -1,8 +1,6 @@
 import { injectable } from 'tsyringe';
-import type { AbstractClass, Class } from '../input/input-type';
-import type { Context } from '../pipeline/context';
-import { requireLegacyDecorators } from '../pipeline/legacy-decorators';
-import type { Message, ResultOf } from '../pipeline/messages';
+import type { Context, Message, ResultOf } from '../pipeline';
+import { requireLegacyDecorators, type AbstractClass, type Class } from '../reflection';
 
 /** A class whose `handle` fits `M`. As a property, unlike in `Handler`, its parameter is compared strictly. */
 export type HandlerClass<M extends Message = never> = Class<{

@@ -1,8 +1,17 @@
+// Verification, dispatch, nesting and events. It knows no concrete decorator, service or queue.
 import './services/replaced-classes';
 
+export type { Instruments } from './assemble';
 export type { Bus, BusOptions } from './bus';
-export { createBus } from './create-bus';
+export { buildBus, createBus } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
+export { Dispatcher } from './dispatcher';
+export { operationOf } from './handler-list';
 export { Handles, type HandlerClass } from './handles';
-export { service } from './services/service';
-export type { MethodSettings, ServiceClass, ServiceEntry, ServiceSettings } from './services/service';
+export {
+  ServiceEntry,
+  service,
+  type MethodSettings,
+  type ServiceClass,
+  type ServiceSettings,
+} from './services/service';

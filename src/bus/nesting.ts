@@ -1,11 +1,6 @@
+import { onAbort, settle } from '../async';
 import { ConfigurationError, PipelineError, TimeoutError } from '../errors';
-import type { Context } from '../pipeline/context';
-import type { Next } from '../pipeline/decorator';
-import { Dispatch } from '../pipeline/dispatch';
-import { settle } from '../pipeline/maybe-async';
-import { onAbort } from '../pipeline/on-abort';
-import type { Operation } from '../pipeline/operation';
-import type { SendOptions } from '../pipeline/sender';
+import { Dispatch, type Context, type Next, type Operation, type SendOptions } from '../pipeline';
 
 const MAX_DEPTH = 100;
 

@@ -1,7 +1,5 @@
-import { ContextKey, type Context } from '../pipeline/context';
-import type { Next } from '../pipeline/decorator';
-import { andThen, settle } from '../pipeline/maybe-async';
-import type { SendOptions } from '../pipeline/sender';
+import { andThen, settle } from '../async';
+import { ContextKey, type Context, type Next, type SendOptions } from '../pipeline';
 
 export interface Publication {
   readonly event: object;

@@ -1,8 +1,6 @@
+import { settle } from '../async';
 import { TransientError, isRefusal } from '../errors';
-import type { Context } from '../pipeline/context';
-import type { Next } from '../pipeline/decorator';
-import { settle } from '../pipeline/maybe-async';
-import type { Redelivery } from '../pipeline/sender';
+import type { Context, Next, Redelivery } from '../pipeline';
 
 /** Runs an outermost call whose caller can repeat it, and asks for that after a failure which is safe to repeat. */
 export function runRedeliverable(chain: Next, message: unknown, context: Context, redelivery: Redelivery): unknown {

@@ -1,23 +1,25 @@
 import { ConfigurationError } from '../errors';
-import type { Class } from '../input';
-import { binderOf } from '../input/schema';
-import { isAsyncFunction } from '../input/plan/rules';
-import { Contracts } from '../methods/contract-layers';
-import { exemptions, withSuspension } from '../methods/suspension';
-import type { Clock } from '../pipeline/clock';
-import { compose, type Link } from '../pipeline/compose';
-import { ContextKey, type Context } from '../pipeline/context';
-import type { HandlerDecorator, Next, Stage } from '../pipeline/decorator';
-import type { ClassWiring } from '../pipeline/decorator-class';
-import { exclusionsOf } from '../pipeline/exclusions';
-import type { Handler } from '../pipeline/messages';
-import { labelOf, type Operation } from '../pipeline/operation';
-import type { Slot } from '../pipeline/order';
-import type { Dependency } from './injection/dependency';
-import type { Injection, Injector } from './injection/injector';
-import { withScope } from './injection/scope';
-import type { Token } from './injection/tsyringe-internals';
-import { notingProblems } from './noting-problems';
+import { withScope, type Dependency, type Injection, type Injector, type Token } from '../injection';
+import { binderOf } from '../input';
+import { notingProblems } from '../options';
+import {
+  ContextKey,
+  compose,
+  exclusionsOf,
+  labelOf,
+  type ClassWiring,
+  type Clock,
+  type Context,
+  type Handler,
+  type HandlerDecorator,
+  type Link,
+  type Next,
+  type Operation,
+  type Slot,
+  type Stage,
+} from '../pipeline';
+import { isAsyncFunction, type Class } from '../reflection';
+import { Contracts, exemptions, withSuspension } from '../services';
 import { withOutbox } from './outbox';
 import { withAmbientContext } from './services/ambient';
 import { keptSync, wouldWait } from './services/sync-chains';

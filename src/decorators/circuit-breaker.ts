@@ -1,9 +1,8 @@
 import { CircuitState, ConsecutiveBreaker } from 'cockatiel';
+import { settle } from '../async';
 import { TransientError, isRefusal } from '../errors';
-import type { Clock, HandlerDecorator, Next } from '../pipeline';
-import { isAbort } from '../pipeline/is-abort';
-import { settle } from '../pipeline/maybe-async';
-import { aCount, aDelay, aFunction, optionProblems } from '../pipeline/option-checks';
+import { aCount, aDelay, aFunction, optionProblems } from '../options';
+import { isAbort, type Clock, type HandlerDecorator, type Next } from '../pipeline';
 
 /** Decides when a circuit opens, as cockatiel's `SamplingBreaker` and `CountBreaker` do. */
 export interface Breaker {

@@ -1,6 +1,5 @@
 import { PipelineError, isRefusal } from '../errors';
-import type { Context } from '../pipeline';
-import { isAbort } from '../pipeline/is-abort';
+import { isAbort, type Context } from '../pipeline';
 
 /** How a call ended, as logs and traces tell it. */
 export interface Ending {

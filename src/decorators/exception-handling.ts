@@ -1,12 +1,8 @@
+import { isThenable } from '../async';
 import { PipelineError, UnexpectedError, isRefusal } from '../errors';
-import { isThenable } from '../input/run/kinds';
-import { isBrokenContract } from '../methods/broken-contract';
-import { addOperationFrame } from '../methods/frames';
-import { callTrail, trailClock, type CallFrame } from '../methods/trail';
-import type { Context, HandlerDecorator } from '../pipeline';
-import { isAbort } from '../pipeline/is-abort';
-import { aFunction, optionProblems } from '../pipeline/option-checks';
-import { callOrWarn, heardErrors, warn } from '../pipeline/warn';
+import { aFunction, callOrWarn, heardErrors, optionProblems, warn } from '../options';
+import { isAbort, type Context, type HandlerDecorator } from '../pipeline';
+import { addOperationFrame, callTrail, isBrokenContract, trailClock, type CallFrame } from '../services';
 
 /** Options of `exceptionHandling()`. */
 export interface ExceptionHandlingOptions {

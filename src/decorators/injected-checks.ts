@@ -1,8 +1,7 @@
+import { isThenable } from '../async';
 import { ConfigurationError } from '../errors';
-import type { AbstractClass } from '../input/input-type';
-import { isAsyncFunction } from '../input/plan/rules';
-import { isThenable } from '../input/run/kinds';
 import type { Context, Wiring } from '../pipeline';
+import { isAsyncFunction, type AbstractClass } from '../reflection';
 
 /** A policy or a business rule, ready to be asked. */
 export interface Check {

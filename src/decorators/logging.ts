@@ -1,11 +1,9 @@
 import { performance } from 'node:perf_hooks';
-import type { MethodCall } from '../methods/method-call';
-import { redactedArguments } from '../methods/redaction';
+import { settle } from '../async';
+import { callOrWarn, optionProblems } from '../options';
 import { ContextKey, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
-import { settle } from '../pipeline/maybe-async';
-import { optionProblems } from '../pipeline/option-checks';
-import { redacted } from '../pipeline/sensitive';
-import { callOrWarn } from '../pipeline/warn';
+import { redactedArguments, type MethodCall } from '../services';
+import { redacted } from '../values';
 import { SUCCESS, endingOf, type Ending } from './ending';
 
 /** A logger that takes fields and then a message, as pino does. */

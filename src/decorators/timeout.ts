@@ -1,8 +1,15 @@
+import { onAbort } from '../async';
 import { TimeoutError } from '../errors';
-import { defineMark, type HandlerDecorator, type Mark, type Next } from '../pipeline';
-import { onAbort } from '../pipeline/on-abort';
-import { aDelay, markProblems, optionProblems, type OptionCheck } from '../pipeline/option-checks';
-import { timeLimitKey, type TimeLimit } from './storage/time-limit';
+import { aDelay, optionProblems, type OptionCheck } from '../options';
+import {
+  defineMark,
+  markProblems,
+  timeLimitKey,
+  type HandlerDecorator,
+  type Mark,
+  type Next,
+  type TimeLimit,
+} from '../pipeline';
 
 /** Options of `timeout()`, and of `@Timeout` for one operation. */
 export interface TimeoutOptions {

@@ -1,3 +1,4 @@
+// The error classes.
 export { errorFromJSON } from './error-from-json';
 export { ConfigurationError, TimeoutError, TransientError, UnexpectedError } from './faults';
 export { BrokenRuleError, InvalidInputError } from './issue-errors';

@@ -1,9 +1,9 @@
 import { Exclude } from 'class-transformer';
 import { ConfigurationError } from '../errors';
-import type { AbstractClass, Class, Input } from './input-type';
+import { isClass, lineageOf, type AbstractClass, type Class } from '../reflection';
+import type { Input } from './input-type';
 import { allowMissing, copyProperty } from './metadata/copy-property';
 import { declarationsOf } from './metadata/declarations';
-import { isClass, lineageOf } from './metadata/lineage';
 import { transformsOf } from './metadata/transforms';
 import { layoutOf } from './plan/layout';
 import type { Data } from './plan/plan';

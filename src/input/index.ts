@@ -1,7 +1,16 @@
+// Class metadata → plan → checker. It knows nothing of pipelines.
 export { fieldsOf, type Fields } from './fields-of';
-export type { Class, Defaulted, Input } from './input-type';
+export type { Defaulted, Input } from './input-type';
 export { messagesByProperty } from './messages-by-property';
+export { declarationsOf, ownDeclarations, type Declaration } from './metadata/declarations';
+export { transformerStorage } from './metadata/transformer-storage';
+export { transformedProperties, transformsOf } from './metadata/transforms';
 export type { ParseOptions, SchemaOptions, TranslatableIssue } from './options';
+export type { Data, Plan } from './plan/plan';
+export { Planner } from './plan/planner';
+export { settingsOf } from './plan/settings';
 export { IsNotBlank, IsNotDefault } from './presence-rules';
-export { schemaOf, type Schema } from './schema';
+export { isCollection, isPlain, isRecord, setOwn } from './run/kinds';
+export { binderOf, checkerOf, hasRules, schemaOf, type Schema } from './schema';
 export { SelfCheck, Validates, type CheckOptions, type Report, type Validator } from './validators';
+export { valuesCheckerOf, type ValueContract, type ValuesChecker } from './values';

@@ -3,12 +3,6 @@ declare const hasDefault: unique symbol;
 /** Types a property that has a default: callers may leave it out, and handlers see `T`. */
 export type Defaulted<T> = T extends null | undefined ? T : T & { readonly [hasDefault]?: T };
 
-/** A class whose instances are `T`, whatever its constructor takes. */
-export type Class<T = object> = new (...args: never[]) => T;
-
-/** A class that only names a type or a token, and so may be abstract. */
-export type AbstractClass<T = object> = abstract new (...args: never[]) => T;
-
 type Method = (...args: never[]) => unknown;
 type IsDefaulted<T> = unknown extends T ? false : typeof hasDefault extends keyof NonNullable<T> ? true : false;
 type DataKey<T, K extends keyof T> = K extends symbol

@@ -1,6 +1,6 @@
 import type { ValidationArguments } from 'class-validator';
 import type { Issue } from '../errors';
-import type { Class } from './input-type';
+import type { Class } from '../reflection';
 import type { Validator } from './validators';
 
 /** What may differ from one call to the next. */

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { ConfigurationError, InvalidInputError, type Outcome } from '../errors';
+import { isClass, type Class } from '../reflection';
 import { entryOf } from './entry';
-import type { Class, Input } from './input-type';
-import { isClass } from './metadata/lineage';
+import type { Input } from './input-type';
 import type { ParseOptions, SchemaOptions } from './options';
 import type { Mode, Plan } from './plan/plan';
 import { Planner } from './plan/planner';

@@ -1,7 +1,6 @@
 import { ConfigurationError } from '../errors';
-import type { AbstractClass, Class } from './input-type';
+import { isClass, lineageOf, type AbstractClass, type Class } from '../reflection';
 import { ownDeclarations } from './metadata/declarations';
-import { isClass, lineageOf } from './metadata/lineage';
 
 /**
  * Reports one issue. `path` leads from the checked object to the value, and `[]` means the object itself.

@@ -1,8 +1,8 @@
 import { Type } from 'class-transformer';
 import { ValidateNested } from 'class-validator';
+import type { Class } from '../reflection';
 import { coerceOf } from './entry';
 import { generateBinder, generateShortcut, type ArgumentBinder } from './generate/arguments';
-import type { Class } from './input-type';
 import { declarationsOf } from './metadata/declarations';
 import { transformsOf } from './metadata/transforms';
 import type { ParseOptions, SchemaOptions } from './options';

@@ -1,4 +1,4 @@
-import { onAbort } from './on-abort';
+import { onAbort } from '../async';
 
 /** Time and randomness, so that a test need not wait for either. */
 export interface Clock {

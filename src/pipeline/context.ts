@@ -1,5 +1,5 @@
+import { LazySignal } from '../async';
 import type { Dispatch } from './dispatch';
-import { LazySignal } from './lazy-signal';
 import type { Operation } from './operation';
 import type { Principal, SendOptions, Sender } from './sender';
 import type { Transaction } from './transaction';

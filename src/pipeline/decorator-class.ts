@@ -1,8 +1,7 @@
 import { inject, injectable } from 'tsyringe';
-import type { Class } from '../input';
+import { requireLegacyDecorators, type Class } from '../reflection';
 import type { Context } from './context';
 import type { HandlerDecorator, Next } from './decorator';
-import { requireLegacyDecorators } from './legacy-decorators';
 import type { Handler } from './messages';
 import type { Wiring } from './operation';
 

@@ -1,5 +1,5 @@
+import type { LazySignal } from '../async';
 import type { Context } from './context';
-import type { LazySignal } from './lazy-signal';
 
 /** Whether a failure comes from the call's abort. */
 export function isAbort(error: unknown, context: Context): boolean {

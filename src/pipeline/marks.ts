@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import { requireLegacyDecorators, requireParentheses } from './legacy-decorators';
+import { classAndBasesOf, classOf, requireLegacyDecorators, requireParentheses } from '../reflection';
 
 /** What applying a mark gives: a decorator for a class or a method. */
 export type MarkDecorator = (target: object, method?: string | symbol, descriptor?: PropertyDescriptor) => void;
@@ -53,7 +53,7 @@ export function defineMark(
     requireParentheses(name, args);
     return (target, method, descriptor) => {
       requireLegacyDecorators(name, method);
-      const Class = typeof target === 'function' ? target : target.constructor;
+      const Class = classOf(target);
       if (method !== undefined && (Class === target || typeof descriptor?.value !== 'function')) {
         throw new ConfigurationError(
           `@${name} stands on ${Class.name}.${String(method)}, where nothing enforces it. ` +
@@ -73,19 +73,6 @@ function addMark(Class: object, method: string | symbol | undefined, mark: OwnMa
   ownMarks.set(Class, byMethod.set(method, [mark, ...(byMethod.get(method) ?? [])]));
 }
 
-/** A class and its bases, nearest first. */
-export function lineageOf(Class: object): { name: string }[] {
-  const lineage: { name: string }[] = [];
-  for (
-    let link = Class;
-    typeof link === 'function' && link !== Function.prototype;
-    link = Object.getPrototypeOf(link)
-  ) {
-    lineage.push(link);
-  }
-  return lineage;
-}
-
 /** Where to look for marks: a class or one of its methods, and then the same in each base. */
 export interface MarkSource {
   readonly Class: object;
@@ -95,7 +82,7 @@ export interface MarkSource {
 
 /** The marks of all sources, nearest first. */
 export function collectMarks(sources: readonly MarkSource[]): PlacedMark[] {
-  const places = sources.flatMap((source) => lineageOf(source.Class).map((Class) => ({ ...source, Class })));
+  const places = sources.flatMap((source) => classAndBasesOf(source.Class).map((Class) => ({ ...source, Class })));
   return places.flatMap(({ Class, method, level }, distance) => {
     const place = method === undefined ? Class.name : `${Class.name}.${String(method)}`;
     return (ownMarks.get(Class)?.get(method) ?? []).map((own) => ({ ...own, place, level, distance }));
@@ -104,7 +91,7 @@ export function collectMarks(sources: readonly MarkSource[]): PlacedMark[] {
 
 /** The methods of a class or its bases that carry a mark. */
 export function markedMethodsOf(Class: object): (string | symbol)[] {
-  const keys = lineageOf(Class).flatMap((link) => [...(ownMarks.get(link)?.keys() ?? [])]);
+  const keys = classAndBasesOf(Class).flatMap((link) => [...(ownMarks.get(link)?.keys() ?? [])]);
   return [...new Set(keys)].filter((key) => key !== undefined);
 }
 

@@ -1,7 +1,6 @@
 import { ConfigurationError } from '../errors';
-import type { Class } from '../input';
+import { refuseStandardDecoratorsOnSubclasses, requireLegacyDecorators, type Class } from '../reflection';
 import type { Context } from './context';
-import { refuseStandardDecoratorsOnSubclasses, requireLegacyDecorators } from './legacy-decorators';
 
 declare const kind: unique symbol;
 declare const result: unique symbol;

@@ -1,5 +1,5 @@
 import type { InjectionToken } from 'tsyringe';
-import type { AbstractClass, Class } from '../input/input-type';
+import type { AbstractClass, Class } from '../reflection';
 import type { Clock } from './clock';
 import type { Context } from './context';
 import type { Mark, PlacedMark } from './marks';

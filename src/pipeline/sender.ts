@@ -1,7 +1,8 @@
+import type { LazySignal } from '../async';
 import { ConfigurationError, type Outcome } from '../errors';
-import type { Class, Input } from '../input';
+import type { Input } from '../input';
+import type { Class } from '../reflection';
 import type { Context } from './context';
-import type { LazySignal } from './lazy-signal';
 import type { CommandOrQuery, DomainEvent, ResultOf } from './messages';
 
 /** Who is calling. Add your own fields with `declare module 'cqs-pipeline' { interface Principal { … } }`. */

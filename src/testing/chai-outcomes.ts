@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { BrokenRuleError, InvalidInputError, type Outcome, type PipelineError } from '../errors';
-import type { Class } from '../input';
+import type { Class } from '../reflection';
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- chai's types can be extended in no other way.

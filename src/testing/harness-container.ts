@@ -1,6 +1,6 @@
 import { container as root, type DependencyContainer } from 'tsyringe';
 import type { Provided } from '../bus';
-import { allOwnRegistrations, emptyContainer, registerValue, type Token } from '../bus/injection/tsyringe-internals';
+import { allOwnRegistrations, emptyContainer, registerValue, type Token } from '../injection';
 
 /**
  * Knows the root container's classes and their lifetimes, as `@singleton()` declares them there. It takes none of its

@@ -1,11 +1,8 @@
-import type { Bus, BusOptions, Provided, ServiceClass } from '../bus';
-import type { Instruments } from '../bus/assemble';
-import { buildBus } from '../bus/create-bus';
+import { buildBus, type Bus, type BusOptions, type Instruments, type Provided, type ServiceClass } from '../bus';
 import { authorization, exceptionHandling, retry, validation } from '../decorators';
 import type { PipelineError } from '../errors';
-import type { Class } from '../input';
-import type { Context, DomainEvent, HandlerDecorator, Principal } from '../pipeline';
-import { objectFormOf } from '../pipeline/decorator-class';
+import { objectFormOf, type Context, type DomainEvent, type HandlerDecorator, type Principal } from '../pipeline';
+import type { Class } from '../reflection';
 import { deepFreeze } from './deep-freeze';
 import { harnessContainer } from './harness-container';
 import { virtualClock, type VirtualClock } from './virtual-clock';

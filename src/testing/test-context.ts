@@ -1,9 +1,6 @@
-import { Dispatcher } from '../bus/dispatcher';
-import { operationOf } from '../bus/handler-list';
-import type { Class } from '../input';
-import type { Message, SendOptions } from '../pipeline';
-import { Context } from '../pipeline/context';
-import { Dispatch } from '../pipeline/dispatch';
+import { Dispatcher, operationOf } from '../bus';
+import { Context, Dispatch, type Message, type SendOptions } from '../pipeline';
+import type { Class } from '../reflection';
 
 /** A context for calling a handler, rule, policy or decorator class directly. No bus is behind it to send to. */
 export function testContext(Message: Class<Message>, options?: SendOptions): Context {

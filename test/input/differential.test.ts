@@ -46,7 +46,7 @@ function stockIssues(Class: Class, input: object): Issue[] {
 
 const isObject = (value: any) => value?.constructor === Object;
 
-/** The differences that docs/input.md lists. Each gives the rule under which the value must now be refused. */
+/** The differences that docs/reference/input.md lists. Each gives the rule under which the value must now be refused. */
 function* documentedRefusals({ builtIn: { decorator, args }, each }: Property['rules'][number], value: unknown) {
   if (each && !Array.isArray(value)) yield 'isArray';
   const values = each && Array.isArray(value) ? value : [value];

@@ -2,11 +2,18 @@ import { randomUUID } from 'node:crypto';
 import type { JobsOptions } from 'bullmq';
 import type { Bus } from '../../bus';
 import { ConfigurationError, InvalidInputError } from '../../errors';
-import { isPlain, isRecord } from '../../input/run/kinds';
+import { isPlain, isRecord } from '../../input';
+import { optionProblems, type OptionCheck } from '../../options';
 import type { Context, Principal } from '../../pipeline';
-import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
-import { VERSION, aCoerce, aPrincipal, aText, storedPrincipal } from './format/envelope';
-import type { Envelope, StoredInput } from './format/envelope';
+import {
+  VERSION,
+  aCoerce,
+  aPrincipal,
+  aText,
+  storedPrincipal,
+  type Envelope,
+  type StoredInput,
+} from './format/envelope';
 import { readInput } from './format/read-input';
 import { writeInput } from './format/write-input';
 import type { EnqueueOptions } from './queue-types';

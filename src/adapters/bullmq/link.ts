@@ -1,6 +1,6 @@
 import type { Queue, RedisClient } from 'bullmq';
+import { onAbort } from '../../async';
 import { PipelineError, TransientError } from '../../errors';
-import { onAbort } from '../../pipeline/on-abort';
 import { gatherWrites } from './gather-writes';
 
 /**

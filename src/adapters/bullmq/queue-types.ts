@@ -1,7 +1,8 @@
 import type * as BullMQ from 'bullmq';
 import type { PipelineError } from '../../errors';
-import type { Class, Input } from '../../input';
+import type { Input } from '../../input';
 import type { CommandOrQuery, ResultOf, SendOptions } from '../../pipeline';
+import type { Class } from '../../reflection';
 import type { SharedOptions } from './settings';
 
 /** Options of `createQueue`. All others are those of BullMQ's `Queue`. */

@@ -1,14 +1,22 @@
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
-import { aCount, optionProblems } from '../../pipeline/option-checks';
+import { aCount, optionProblems } from '../../options';
 import { Admission } from './admission';
 import { listFailed, replayFailed } from './failed-jobs';
 import { Link } from './link';
 import { bullmq } from './peers';
 import type { EnqueueOptions, Queue, QueueOptions, QueuedJob } from './queue-types';
 import { Results } from './results';
-import { DEFAULT_TIMEOUT_MS, aCountFromZero, checkedProblems, jobChecks, reconnecting } from './settings';
-import { refuseProblems, reporter, sharedProblems } from './settings';
+import {
+  DEFAULT_TIMEOUT_MS,
+  aCountFromZero,
+  checkedProblems,
+  jobChecks,
+  reconnecting,
+  refuseProblems,
+  reporter,
+  sharedProblems,
+} from './settings';
 
 /** Jobs per round trip: few enough to meet the time limit, and to let Redis serve others in between. */
 const BATCH = 500;

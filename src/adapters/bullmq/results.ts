@@ -1,6 +1,6 @@
 import type { Queue, QueueEvents } from 'bullmq';
+import { onAbort } from '../../async';
 import { NotFoundError, TimeoutError } from '../../errors';
-import { onAbort } from '../../pipeline/on-abort';
 import { readFailure, readResult } from './format/outcome';
 import type { Link } from './link';
 import { bullmq } from './peers';

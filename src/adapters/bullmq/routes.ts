@@ -1,9 +1,8 @@
 import type { JobsOptions } from 'bullmq';
 import type { Bus } from '../../bus';
 import { Retry } from '../../decorators';
-import type { Class } from '../../input';
-import { Skip, type CommandOrQuery, type Operation } from '../../pipeline';
-import { nearestValues } from '../../pipeline/marks';
+import { Skip, nearestValues, type CommandOrQuery, type Operation } from '../../pipeline';
+import type { Class } from '../../reflection';
 import { classesOf, type MessageClasses } from './format/message-classes';
 
 /** What the queue knows of a command or query. */

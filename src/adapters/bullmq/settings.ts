@@ -1,8 +1,7 @@
 import type { ConnectionOptions, RedisOptions } from 'bullmq';
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
-import { aCount, aDelay, aFunction, optionProblems, type OptionCheck } from '../../pipeline/option-checks';
-import { callOrWarn, warn } from '../../pipeline/warn';
+import { aCount, aDelay, aFunction, callOrWarn, optionProblems, warn, type OptionCheck } from '../../options';
 
 /** What a queue and a worker both take, besides BullMQ's options. */
 export interface SharedOptions {

@@ -1,13 +1,21 @@
 import type * as BullMQ from 'bullmq';
+import { onAbort } from '../../async';
 import type { Bus } from '../../bus';
-import { onAbort } from '../../pipeline/on-abort';
-import { aCount, aFunction } from '../../pipeline/option-checks';
+import { aCount, aFunction } from '../../options';
 import { gatherWrites } from './gather-writes';
 import { bullmq } from './peers';
 import { Processor, type LoadPrincipal } from './processor';
 import { RunningJobs } from './running-jobs';
-import { DEFAULT_TIMEOUT_MS, checkedProblems, isClient, patient, refuseProblems } from './settings';
-import { reporter, sharedProblems, type SharedOptions } from './settings';
+import {
+  DEFAULT_TIMEOUT_MS,
+  checkedProblems,
+  isClient,
+  patient,
+  refuseProblems,
+  reporter,
+  sharedProblems,
+  type SharedOptions,
+} from './settings';
 
 /** Options of `createWorker`. All others are those of BullMQ's `Worker`. */
 export interface WorkerOptions extends Omit<BullMQ.WorkerOptions, 'name'>, SharedOptions {

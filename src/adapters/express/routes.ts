@@ -1,14 +1,17 @@
 import type { ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
 import type { Bus } from '../../bus';
-import type { Class } from '../../input';
+import {
+  answerFailure,
+  correlationIdOf,
+  endpointsOf,
+  fromFramework,
+  serve,
+  type Answer,
+  type RouteOptions,
+  type RoutesOptions,
+} from '../../http';
 import type { CommandOrQuery } from '../../pipeline';
-import type { Answer } from '../http/answers';
-import { endpointsOf } from '../http/edge';
-import { answerFailure } from '../http/failures';
-import { fromFramework } from '../http/framework-errors';
-import { correlationIdOf } from '../http/headers';
-import { serve } from '../http/node-request';
-import type { RouteOptions, RoutesOptions } from '../http/options';
+import type { Class } from '../../reflection';
 
 /** What `expressRoutes` gives. */
 export interface ExpressRoutes {

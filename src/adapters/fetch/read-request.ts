@@ -1,6 +1,5 @@
 import { ConfigurationError, InvalidInputError } from '../../errors';
-import { formatOf, malformedBody, type Body } from '../http/body';
-import { bodyTooLarge, unsupportedMediaType } from '../http/request-errors';
+import { bodyTooLarge, formatOf, malformedBody, unsupportedMediaType, type Body } from '../../http';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 

@@ -1,9 +1,8 @@
 import type { Bus } from '../../bus';
-import type { Class } from '../../input';
+import { endpointsOf, type RouteOptions, type RoutesOptions } from '../../http';
+import { aCount } from '../../options';
 import type { CommandOrQuery } from '../../pipeline';
-import { aCount } from '../../pipeline/option-checks';
-import { endpointsOf } from '../http/edge';
-import type { RouteOptions, RoutesOptions } from '../http/options';
+import type { Class } from '../../reflection';
 import { readBody, valuesOf } from './read-request';
 
 /** Options of `fetchRoutes`. */

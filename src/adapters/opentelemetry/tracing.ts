@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import type * as Api from '@opentelemetry/api';
-import { SUCCESS, endingOf, type Ending } from '../../decorators/ending';
+import { settle } from '../../async';
+import { SUCCESS, endingOf, type Ending } from '../../decorators';
 import { UnexpectedError } from '../../errors';
+import { optionProblems } from '../../options';
 import { ContextKey, type Context, type HandlerDecorator, type Next, type Wiring } from '../../pipeline';
-import { settle } from '../../pipeline/maybe-async';
-import { optionProblems } from '../../pipeline/option-checks';
 import { loadPeer } from '../load-peer';
 
 const otel = loadPeer<typeof Api>('cqs-pipeline/opentelemetry', '@opentelemetry/api', () =>

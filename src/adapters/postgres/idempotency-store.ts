@@ -1,8 +1,7 @@
 import type { IdempotencyRecord, IdempotencyStore } from '../../decorators';
-import { requireOptions } from '../../decorators/storage/store-checks';
 import { ConfigurationError } from '../../errors';
+import { aFunction, requireOptions } from '../../options';
 import type { Context } from '../../pipeline';
-import { aFunction } from '../../pipeline/option-checks';
 import { connectorOf, type PostgresClient, type Queryable } from './clients';
 import { rethrowAsTransient, sqlStateOf } from './failures';
 import { levelOf } from './level';

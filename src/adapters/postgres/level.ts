@@ -1,4 +1,4 @@
-import { Turns } from '../../decorators/storage/turns';
+import { Turns } from '../../async';
 import { databaseOver } from './clients';
 import type { Database } from './database';
 import type { Session } from './session';

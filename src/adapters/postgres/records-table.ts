@@ -1,4 +1,4 @@
-import type { OptionCheck } from '../../pipeline/option-checks';
+import type { OptionCheck } from '../../options';
 import type { Connection } from './clients';
 
 /** Each row says which format it has, so that two releases can share the table. */

@@ -1,9 +1,7 @@
+import { onAbort, untilAborted } from '../../async';
 import type { TransactionRunner } from '../../decorators';
-import { requireOptions } from '../../decorators/storage/store-checks';
-import { untilAborted } from '../../decorators/storage/until-aborted';
+import { requireOptions, type OptionCheck } from '../../options';
 import type { Context } from '../../pipeline';
-import { onAbort } from '../../pipeline/on-abort';
-import type { OptionCheck } from '../../pipeline/option-checks';
 import { connectorOf, databaseOver, type Connection, type PostgresClient } from './clients';
 import { Database } from './database';
 import { rethrowAsTransient } from './failures';

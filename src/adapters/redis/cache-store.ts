@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { CacheStore } from '../../decorators';
-import { requireOptions } from '../../decorators/storage/store-checks';
-import { aCount } from '../../pipeline/option-checks';
+import { aCount, requireOptions } from '../../options';
 import { INVALIDATE, READ, WRITE } from './cache-scripts';
 import { aPrefix, aTimeLimit, askerOf, unavailable, type RedisClient } from './client';
 

@@ -1,5 +1,5 @@
 import { ConfigurationError, TransientError } from '../../errors';
-import { aCount, aDelay, type OptionCheck } from '../../pipeline/option-checks';
+import { aCount, aDelay, type OptionCheck } from '../../options';
 
 /** A `Redis` or a `Cluster` of ioredis. */
 export interface RedisClient {

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from '../../decorators';
-import { requireOptions } from '../../decorators/storage/store-checks';
 import { ConfigurationError } from '../../errors';
-import { systemClock } from '../../pipeline/clock';
+import { requireOptions } from '../../options';
+import { systemClock } from '../../pipeline';
 import { aPrefix, aTimeLimit, askerOf, type RedisClient } from './client';
 
 /** Options of `redisIdempotencyStore()`. */

@@ -1,8 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Context } from '../../pipeline/context';
-import type { Next } from '../../pipeline/decorator';
-import type { Host } from '../../pipeline/dispatch';
-import { settle } from '../../pipeline/maybe-async';
+import { settle } from '../../async';
+import type { Context, Host, Next } from '../../pipeline';
 
 /**
  * A singleton keeps its dependencies across calls, and a service's method takes no context, so nothing else can tell

@@ -1,8 +1,5 @@
-import { Use } from '../../methods/use';
-import type { HandlerDecorator } from '../../pipeline/decorator';
-import { objectFormOf } from '../../pipeline/decorator-class';
-import { readDecorators } from '../../pipeline/decorator-list';
-import { labelOf, type Operation } from '../../pipeline/operation';
+import { labelOf, objectFormOf, readDecorators, type HandlerDecorator, type Operation } from '../../pipeline';
+import { Use } from '../../services';
 
 /** The decorators that `@Use` attaches to each operation, beside those that the bus lists. */
 export class Attachments {

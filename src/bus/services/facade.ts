@@ -1,11 +1,8 @@
 import { types } from 'node:util';
 import { ConfigurationError } from '../../errors';
-import type { Class } from '../../input';
-import { sourceOf } from '../../input/metadata/class-source';
-import { chainOf } from '../../methods/declarations';
-import { isClassRule } from '../../methods/value-rules';
-import type { Context } from '../../pipeline/context';
-import type { SendOptions } from '../../pipeline/sender';
+import type { Context, SendOptions } from '../../pipeline';
+import { chainOf, sourceOf, type Class } from '../../reflection';
+import { isClassRule } from '../../services';
 import { needsNoChain } from './method-keys';
 
 /** One decorated service, and whom it works for. */

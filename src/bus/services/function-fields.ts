@@ -1,6 +1,6 @@
 import type { AnyNode, ClassBody, Function as FunctionNode } from 'acorn';
-import type { Declaration } from '../../methods/declarations';
-import { parameterOf, syntaxOf } from '../../pipeline/signature';
+import { parameterOf, syntaxOf } from '../../reflection';
+import type { Declaration } from '../../services';
 
 type Assignment = [key: string, value: AnyNode | null | undefined];
 

@@ -1,12 +1,10 @@
 import { types } from 'node:util';
 import type { DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../../errors';
-import type { Class } from '../../input';
-import type { Context } from '../../pipeline/context';
+import { Scope, adopt, reachableFrom, scopeKey, type Dependency, type Resolution } from '../../injection';
+import type { Context } from '../../pipeline';
+import type { Class } from '../../reflection';
 import { bareMarksOn } from '../enforcement';
-import { reachableFrom, type Dependency, type Resolution } from '../injection/dependency';
-import { Scope, scopeKey } from '../injection/scope';
-import { adopt } from '../injection/tsyringe-internals';
 
 /** Where the instances of one service come from. */
 export class Instances {

@@ -1,13 +1,8 @@
+import { isThenable } from '../../async';
 import { ConfigurationError } from '../../errors';
-import { isThenable } from '../../input/run/kinds';
-import { addCallFrame } from '../../methods/frames';
-import type { Method } from '../../methods/method';
-import type { MethodCall } from '../../methods/method-call';
-import { trailClock } from '../../methods/trail';
-import { Unawaited } from '../../methods/unawaited';
-import type { Context } from '../../pipeline/context';
-import type { Principal, SendOptions } from '../../pipeline/sender';
-import { warn } from '../../pipeline/warn';
+import { warn } from '../../options';
+import type { Context, Principal, SendOptions } from '../../pipeline';
+import { Unawaited, addCallFrame, trailClock, type Method, type MethodCall } from '../../services';
 import type { Dispatcher } from '../dispatcher';
 import type { Route } from '../route';
 import type { Binding, Invoke } from './facade';

@@ -1,14 +1,18 @@
-import { isThenable } from '../../input/run/kinds';
-import { argumentBinding, argumentChecking, checkingResult } from '../../methods/contract-layers';
-import { Invariants } from '../../methods/invariants';
-import { hasContracts, type Method } from '../../methods/method';
-import type { MethodCall } from '../../methods/method-call';
-import { callCleared } from '../../methods/suspension';
-import { schemaOptionsOf } from '../../methods/terms';
-import { Unawaited } from '../../methods/unawaited';
-import type { Next } from '../../pipeline/decorator';
-import type { Operation } from '../../pipeline/operation';
-import { notingProblems } from '../noting-problems';
+import { isThenable } from '../../async';
+import { notingProblems } from '../../options';
+import type { Next, Operation } from '../../pipeline';
+import {
+  Invariants,
+  Unawaited,
+  argumentBinding,
+  argumentChecking,
+  callCleared,
+  checkingResult,
+  hasContracts,
+  schemaOptionsOf,
+  type Method,
+  type MethodCall,
+} from '../../services';
 import type { Ending } from '../route';
 import type { Instances } from './instances';
 

@@ -1,7 +1,6 @@
-import type { Class } from '../../input';
-import { chainOf, declarationsOn } from '../../methods/declarations';
-import { isMethodBehindAccessor, membersOf } from '../../methods/members';
-import { markedMethodsOf } from '../../pipeline/marks';
+import { markedMethodsOf } from '../../pipeline';
+import { chainOf, type Class } from '../../reflection';
+import { declarationsOn, isMethodBehindAccessor, membersOf } from '../../services';
 import { functionFieldsOf, type FunctionField } from './function-fields';
 
 /** The methods of a service. Only fields are described, as their functions do not exist before an instance does. */

@@ -1,11 +1,10 @@
 // `@Checked()` may put a subclass in a class's place after `@Handles`, `@Decorates` or tsyringe have seen the original.
 import { container, injectable } from 'tsyringe';
-import type { Class } from '../../input';
-import { onClassReplaced } from '../../methods/checked-class';
-import { Decorates, objectFormOf, type DecoratorClass } from '../../pipeline/decorator-class';
-import { Named, stableNameOf, type Message } from '../../pipeline/messages';
+import { allOwnRegistrations, isMarkedInjectable, ownRegistrations, type Token } from '../../injection';
+import { Decorates, Named, objectFormOf, stableNameOf, type DecoratorClass, type Message } from '../../pipeline';
+import type { Class } from '../../reflection';
+import { onClassReplaced } from '../../services';
 import { Handles, messagesHandledBy, type HandlerClass } from '../handles';
-import { allOwnRegistrations, isMarkedInjectable, ownRegistrations, type Token } from '../injection/tsyringe-internals';
 
 onClassReplaced((Original, Replacement) => {
   followInContainer(Original, Replacement);

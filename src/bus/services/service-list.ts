@@ -1,18 +1,18 @@
 import { ConfigurationError } from '../../errors';
-import type { Class } from '../../input';
-import { isClass } from '../../input/metadata/lineage';
-import { Arg } from '../../methods/contracts';
-import { noteListed, stopWatching } from '../../methods/coverage';
-import { declarationAt, type ValueRule } from '../../methods/declarations';
-import { describeMethod, tieToMethod } from '../../methods/method';
-import { isClassRule } from '../../methods/value-rules';
-import { collectMarks } from '../../pipeline/marks';
-import { kindOf } from '../../pipeline/messages';
-import { createOperation, type Operation } from '../../pipeline/operation';
-import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
-import { isForParameters } from '../../pipeline/parameter-decorators';
+import { notingProblems, optionProblems, type OptionCheck } from '../../options';
+import { collectMarks, createOperation, kindOf, type Operation } from '../../pipeline';
+import { isClass, isForParameters, type Class } from '../../reflection';
+import {
+  Arg,
+  declarationAt,
+  describeMethod,
+  isClassRule,
+  noteListed,
+  stopWatching,
+  tieToMethod,
+  type ValueRule,
+} from '../../services';
 import { messagesHandledBy } from '../handles';
-import { notingProblems } from '../noting-problems';
 import { methodKeysOf } from './method-keys';
 import { ServiceEntry, type MethodSettings, type ServiceClass } from './service';
 

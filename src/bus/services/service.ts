@@ -1,6 +1,6 @@
-import type { AbstractClass, Class } from '../../input/input-type';
-import type { ValueRule } from '../../methods/declarations';
-import type { MarkDecorator } from '../../pipeline/marks';
+import type { MarkDecorator } from '../../pipeline';
+import type { AbstractClass, Class } from '../../reflection';
+import type { ValueRule } from '../../services';
 
 /** What would be written on one method. */
 export interface MethodSettings<Args extends readonly unknown[] = readonly unknown[]> {

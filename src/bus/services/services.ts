@@ -1,13 +1,10 @@
 import type { DependencyContainer } from 'tsyringe';
 import { ConfigurationError } from '../../errors';
-import type { Class } from '../../input';
-import { methodOf } from '../../methods/method';
-import type { Operation } from '../../pipeline/operation';
-import { Sender, type SendOptions } from '../../pipeline/sender';
+import { nameOf, reachableFrom, type Dependency, type Injector, type Token } from '../../injection';
+import { Sender, type Operation, type SendOptions } from '../../pipeline';
+import type { Class } from '../../reflection';
+import { methodOf } from '../../services';
 import type { Dispatcher } from '../dispatcher';
-import { nameOf, reachableFrom, type Dependency } from '../injection/dependency';
-import type { Injector } from '../injection/injector';
-import type { Token } from '../injection/tsyringe-internals';
 import type { Ending, Route } from '../route';
 import { contextFor, withAmbientContext } from './ambient';
 import { facadeOf, type Invoke } from './facade';

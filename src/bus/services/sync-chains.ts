@@ -1,8 +1,6 @@
 import { ConfigurationError } from '../../errors';
-import { isAsyncFunction } from '../../input/plan/rules';
-import type { Layer } from '../../pipeline/decorator';
-import type { Operation } from '../../pipeline/operation';
-import type { Slot } from '../../pipeline/order';
+import type { Layer, Operation, Slot } from '../../pipeline';
+import { isAsyncFunction } from '../../reflection';
 
 /** The slot for a sync method's chain, where an async layer is a start-up problem. */
 export function keptSync(slot: Slot): Slot {

@@ -1,6 +1,6 @@
 import { ForbiddenError, UnauthenticatedError } from '../../errors';
+import { aFunction, optionProblems } from '../../options';
 import type { HandlerDecorator, Next, Principal, Wiring } from '../../pipeline';
-import { aFunction, optionProblems } from '../../pipeline/option-checks';
 import { injectChecks, runChecks } from '../injected-checks';
 import { AllowAnonymous, Authorize, decisionFor } from './requirements';
 

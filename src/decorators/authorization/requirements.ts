@@ -1,7 +1,6 @@
 import { inspect } from 'node:util';
-import type { AbstractClass } from '../../input/input-type';
-import { defineMark, type Context, type Mark, type Operation, type PlacedMark } from '../../pipeline';
-import { labelOf } from '../../pipeline/operation';
+import { defineMark, labelOf, type Context, type Mark, type Operation, type PlacedMark } from '../../pipeline';
+import type { AbstractClass } from '../../reflection';
 
 /** An injectable check on a valid message, such as ownership. It runs outside the transaction. */
 export interface Policy<M = unknown> {

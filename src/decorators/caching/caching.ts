@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { aStoreWith, optionProblems } from '../../options';
 import type { HandlerDecorator } from '../../pipeline';
-import { optionProblems } from '../../pipeline/option-checks';
-import { aStoreWith } from '../storage/store-checks';
 import { GuardedStore } from './guarded-store';
 import { invalidating } from './invalidating';
 import { Cached, Invalidates, cachedProblems, invalidatesProblems } from './marks';

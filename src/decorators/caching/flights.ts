@@ -1,4 +1,4 @@
-import { untilAborted } from '../storage/until-aborted';
+import { untilAborted } from '../../async';
 
 interface Flight<T> {
   readonly result: Promise<T>;

@@ -1,7 +1,4 @@
-import type { Context, Layer, Transaction } from '../../pipeline';
-import { storedNameOf } from '../storage/identity';
-import { outermostOf } from '../storage/outermost';
-import { beyondTimeLimit } from '../storage/time-limit';
+import { beyondTimeLimit, outermostOf, storedNameOf, type Context, type Layer, type Transaction } from '../../pipeline';
 import type { GuardedStore } from './guarded-store';
 import { invalidatedBy } from './marks';
 

@@ -1,11 +1,16 @@
 import { inspect } from 'node:util';
-import type { Class } from '../../input';
-import { defineMark, type Mark, type Operation, type Query } from '../../pipeline';
-import { nearestValues } from '../../pipeline/marks';
-import { kindOf } from '../../pipeline/messages';
-import { optionProblems, type OptionCheck } from '../../pipeline/option-checks';
-import { misplaced, namingProblems } from '../storage/identity';
-import { aLifetime } from '../storage/store-checks';
+import { aLifetime, optionProblems, type OptionCheck } from '../../options';
+import {
+  defineMark,
+  kindOf,
+  misplaced,
+  namingProblems,
+  nearestValues,
+  type Mark,
+  type Operation,
+  type Query,
+} from '../../pipeline';
+import type { Class } from '../../reflection';
 import type { CacheStore } from './store';
 
 /** Options of `@Cached`. */

@@ -1,6 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { aCount } from '../../pipeline/option-checks';
-import { requireOptions } from '../storage/store-checks';
+import { aCount, requireOptions } from '../../options';
 import type { CacheStore } from './store';
 
 /** Options of `memoryCacheStore()`. Beyond either bound, the entries that were used longest ago go. */

@@ -1,9 +1,6 @@
 import { UnexpectedError } from '../../errors';
-import { ContextKey, type Context, type Next, type Wiring } from '../../pipeline';
-import { digestOf } from '../storage/canonical';
-import { callerOf, storedNameOf } from '../storage/identity';
-import { hasUnlistedFields, hidesState } from '../storage/objects';
-import { readValue, writeValue } from '../storage/value-format';
+import { ContextKey, callerOf, storedNameOf, type Context, type Next, type Wiring } from '../../pipeline';
+import { digestOf, hasUnlistedFields, hidesState, readValue, writeValue } from '../../values';
 import { Flights } from './flights';
 import type { GuardedStore } from './guarded-store';
 import type { CachedOptions } from './marks';

@@ -1,7 +1,5 @@
 import { TransientError } from '../../errors';
-import type { Context, Next, Transaction } from '../../pipeline';
-import { outermostOf } from '../storage/outermost';
-import { beyondTimeLimit } from '../storage/time-limit';
+import { beyondTimeLimit, outermostOf, type Context, type Next, type Transaction } from '../../pipeline';
 import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from './store';
 import { ticketKey } from './ticket';
 

@@ -1,11 +1,19 @@
+import { untilAborted } from '../../async';
 import { ConfigurationError } from '../../errors';
-import { defineMark } from '../../pipeline';
-import type { Context, HandlerDecorator, Mark, Next, Operation, Wiring } from '../../pipeline';
-import { labelOf } from '../../pipeline/operation';
-import { optionProblems } from '../../pipeline/option-checks';
-import { misplaced, namingProblems, storedNameOf } from '../storage/identity';
-import { aLifetime, aStoreWith } from '../storage/store-checks';
-import { untilAborted } from '../storage/until-aborted';
+import { aLifetime, aStoreWith, optionProblems } from '../../options';
+import {
+  defineMark,
+  labelOf,
+  misplaced,
+  namingProblems,
+  storedNameOf,
+  type Context,
+  type HandlerDecorator,
+  type Mark,
+  type Next,
+  type Operation,
+  type Wiring,
+} from '../../pipeline';
 import { claiming, hasKey, uncommittedRecord, type Keeping } from './claiming';
 import { memoryIdempotencyStore } from './memory-store';
 import type { IdempotencyRecord, IdempotencyStore } from './store';

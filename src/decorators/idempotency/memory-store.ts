@@ -1,7 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { aCount } from '../../pipeline/option-checks';
-import { requireOptions } from '../storage/store-checks';
-import { untilAborted } from '../storage/until-aborted';
+import { untilAborted } from '../../async';
+import { aCount, requireOptions } from '../../options';
 import type { IdempotencyRecord, IdempotencyStore } from './store';
 
 /**

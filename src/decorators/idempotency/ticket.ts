@@ -1,8 +1,6 @@
 import { ConflictError, InvalidInputError, UnauthenticatedError, UnexpectedError } from '../../errors';
-import { ContextKey, type Context } from '../../pipeline';
-import { digestOf } from '../storage/canonical';
-import { callerOf } from '../storage/identity';
-import { readValue, writeValue } from '../storage/value-format';
+import { ContextKey, callerOf, type Context } from '../../pipeline';
+import { digestOf, readValue, writeValue } from '../../values';
 import type { IdempotencyRecord } from './store';
 
 export const ticketKey = new ContextKey<Ticket>('idempotency ticket');

@@ -1,8 +1,8 @@
+import { isThenable } from '../../async';
 import { ConfigurationError, TransientError, isRefusal } from '../../errors';
-import { isThenable } from '../../input/run/kinds';
-import { isBrokenContract } from '../../methods/broken-contract';
-import { ContextKey, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
-import { markProblems, optionProblems } from '../../pipeline/option-checks';
+import { optionProblems } from '../../options';
+import { ContextKey, markProblems, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
+import { isBrokenContract } from '../../services';
 import { Retry, retryChecks, retrySettings, type RetryOptions, type RetrySettings } from './settings';
 
 /** The retries of one call. Those of nested calls count against it too, so that attempts add up and never multiply. */

@@ -1,5 +1,5 @@
+import { aCount, aDelay, aFunction } from '../../options';
 import { defineMark, type Context, type Mark } from '../../pipeline';
-import { aCount, aDelay, aFunction } from '../../pipeline/option-checks';
 
 /** Options of `retry()`, and of `@Retry` for one operation. */
 export interface RetryOptions {

@@ -1,8 +1,6 @@
+import { Turns, untilAborted } from '../../async';
 import { ConfigurationError } from '../../errors';
-import type { Context, Transaction } from '../../pipeline';
-import { beyondTimeLimit } from '../storage/time-limit';
-import { Turns } from '../storage/turns';
-import { untilAborted } from '../storage/until-aborted';
+import { beyondTimeLimit, type Context, type Transaction } from '../../pipeline';
 import type { TransactionRunner } from './runner';
 
 type EndWork = Parameters<Transaction['afterEnd']>[0];

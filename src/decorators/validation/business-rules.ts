@@ -1,9 +1,7 @@
 import { inspect } from 'node:util';
 import { BrokenRuleError, ConfigurationError, type Issue } from '../../errors';
-import type { AbstractClass } from '../../input/input-type';
-import { defineMark, type Context, type Mark, type Next, type Wiring } from '../../pipeline';
-import { nearestValues } from '../../pipeline/marks';
-import { labelOf } from '../../pipeline/operation';
+import { defineMark, labelOf, nearestValues, type Context, type Mark, type Next, type Wiring } from '../../pipeline';
+import type { AbstractClass } from '../../reflection';
 import { injectChecks, runChecks, type Check } from '../injected-checks';
 
 /** `true` if the rule holds. Otherwise `false`, the message for the caller, or parts of the issue. */

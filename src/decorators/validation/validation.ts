@@ -1,11 +1,8 @@
 import { ConfigurationError } from '../../errors';
-import { schemaOf, type Class, type ParseOptions, type SchemaOptions } from '../../input';
-import { checkerOf } from '../../input/schema';
-import { Contracts, argumentChecking, checkingResult } from '../../methods/contract-layers';
-import { methodOf } from '../../methods/method';
-import { schemaOptionsOf } from '../../methods/terms';
-import { defineMark, type HandlerDecorator, type Mark, type Next, type Wiring } from '../../pipeline';
-import { nearestValues } from '../../pipeline/marks';
+import { checkerOf, schemaOf, type ParseOptions, type SchemaOptions } from '../../input';
+import { defineMark, nearestValues, type HandlerDecorator, type Mark, type Next, type Wiring } from '../../pipeline';
+import type { Class } from '../../reflection';
+import { Contracts, argumentChecking, checkingResult, methodOf, schemaOptionsOf } from '../../services';
 import { Rules, askBusinessRules } from './business-rules';
 
 /** Options of `validation()`: those of `schemaOf`, with the bus's container to inject from. */

@@ -1,5 +1,5 @@
 import { getMetadataStorage, IsOptional, ValidationTypes } from 'class-validator';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import { MAY_BE_MISSING, ownDeclarations, type Declaration } from './declarations';
 import { transformerStorage as storage } from './transformer-storage';
 

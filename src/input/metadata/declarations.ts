@@ -1,5 +1,5 @@
 import { getMetadataStorage, ValidationTypes, type MetadataStorage } from 'class-validator';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 
 /** One use of a class-validator decorator. */
 export type Declaration = Parameters<MetadataStorage['addValidationMetadata']>[0];

@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import { Type } from 'class-transformer';
 import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
 import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 
 type ByProperty<M> = Map<Class, Map<string | undefined, M>>;
 

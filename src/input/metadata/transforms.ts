@@ -1,5 +1,5 @@
 import type { ExposeOptions, TransformMetadata, TypeMetadata } from 'class-transformer';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import { transformerStorage as storage } from './transformer-storage';
 
 /** What class-transformer's decorators say about one property, on the way from plain data to a class. */

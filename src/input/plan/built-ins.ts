@@ -1,5 +1,5 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import { ownDeclarations, type Declaration } from '../metadata/declarations';
 import { HOT_RULES } from './hot-rules';
 import type { Test } from './plan';

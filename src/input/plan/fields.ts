@@ -1,4 +1,5 @@
 import { ValidationTypes } from 'class-validator';
+import { isAsyncFunction } from '../../reflection';
 import { isRelaxation, type Declaration } from '../metadata/declarations';
 import type { Transforms } from '../metadata/transforms';
 import { asyncTransformProblem } from '../run/promised';
@@ -7,8 +8,8 @@ import { refuseContradiction } from './contradiction';
 import { collectionRule, conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
 import type { Field, Mode, Rule, Shape, Transformation } from './plan';
 import type { Planner } from './planner';
-import { declaredRule, isAsyncFunction, overridden } from './rules';
-import { arrayClassOf, collectionOf, contentOf, FREE, nestingOf, type TypeClues } from './shapes';
+import { declaredRule, overridden } from './rules';
+import { FREE, arrayClassOf, collectionOf, contentOf, nestingOf, type TypeClues } from './shapes';
 
 /** Where a field stands and what it is called. */
 type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;

@@ -1,5 +1,5 @@
 import { getFromContainer } from 'class-validator';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 
 /**
  * Supplies rule classes and validators from class-validator's container, which constructs them without arguments

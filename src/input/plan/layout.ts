@@ -1,7 +1,5 @@
 import { ConfigurationError } from '../../errors';
-import type { Class } from '../input-type';
-import { sourceOf } from '../metadata/class-source';
-import { lineageOf } from '../metadata/lineage';
+import { lineageOf, sourceOf, type Class } from '../../reflection';
 import type { Data } from './plan';
 
 /**

@@ -1,12 +1,10 @@
-import type { Class } from '../input-type';
+import { designTypeOf, isAsyncFunction, lineageOf, type Class } from '../../reflection';
 import { declarationsOf, isInGroups } from '../metadata/declarations';
-import { designTypeOf, lineageOf } from '../metadata/lineage';
 import { transformedProperties, transformsOf } from '../metadata/transforms';
 import { selfChecksOf, subjectOf, type Validator } from '../validators';
 import { freeField, planField } from './fields';
 import type { Data, ObjectCheck, Plan } from './plan';
 import type { Planner } from './planner';
-import { isAsyncFunction } from './rules';
 
 /** The property that tells the classes of a union apart. */
 export interface Tag {

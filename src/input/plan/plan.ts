@@ -1,6 +1,6 @@
 import type { TransformFnParams, TypeHelpOptions } from 'class-transformer';
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import type { ParseOptions } from '../options';
 import type { Run } from '../run/run';
 import type { Report } from '../validators';

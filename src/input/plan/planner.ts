@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../../errors';
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import { transformerProblem } from '../metadata/transformer-storage';
 import { excludesAll } from '../metadata/transforms';
 import type { ParseOptions, SchemaOptions } from '../options';

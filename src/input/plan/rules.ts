@@ -1,16 +1,10 @@
-import { getMetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
-import type { Class } from '../input-type';
+import { isAsyncFunction, isClass, type Class } from '../../reflection';
 import type { Declaration } from '../metadata/declarations';
-import { isClass } from '../metadata/lineage';
 import { hotTestOf, isWrapper } from './built-ins';
 import { inLinearTime } from './indexed-array';
 import type { Rule, Test } from './plan';
 import type { Planner } from './planner';
-
-/** Whether the function is written with `async`. */
-export function isAsyncFunction(candidate: unknown): boolean {
-  return Object.prototype.toString.call(candidate) === '[object AsyncFunction]';
-}
+import { getMetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
 
 /** A rule that no decorator spells out, such as the type that the compiler emitted. */
 export function impliedRule(name: string, message: string, test: Test): Rule {

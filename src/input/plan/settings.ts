@@ -1,6 +1,6 @@
 import * as classValidator from 'class-validator';
+import { isClass } from '../../reflection';
 import { canGenerate } from '../generate/code';
-import { isClass } from '../metadata/lineage';
 import type { SchemaOptions } from '../options';
 import { subjectOf } from '../validators';
 

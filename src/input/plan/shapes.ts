@@ -1,8 +1,7 @@
 import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
 import { ValidationTypes } from 'class-validator';
-import type { Class } from '../input-type';
+import { isClass, type Class } from '../../reflection';
 import type { Declaration } from '../metadata/declarations';
-import { isClass } from '../metadata/lineage';
 import { hasRules } from '../validators';
 import type { Collection, Content, Mode } from './plan';
 import type { Planner } from './planner';

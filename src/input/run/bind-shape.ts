@@ -1,10 +1,10 @@
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import type { Content, Data, Field, Plan, Shape } from '../plan/plan';
 import type { Scalar } from '../plan/scalars';
 import { refuse } from './check-field';
 import { bindFree, mapItems, measureFree, type Visit } from './collections';
 import { isCollection, isKeyed, isPlain, isRecord } from './kinds';
-import { fallbackComplaint, NO_OBJECT } from './messages';
+import { NO_OBJECT, fallbackComplaint } from './messages';
 import type { Run } from './run';
 
 /** Where a value stands. */

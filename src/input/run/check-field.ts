@@ -1,7 +1,8 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { isThenable } from '../../async';
 import type { Condition, Data, Field, Rule } from '../plan/plan';
-import { isKeyed, isThenable, itemsOf } from './kinds';
-import { complaintOf, fallbackComplaint, NO_OBJECT } from './messages';
+import { isKeyed, itemsOf } from './kinds';
+import { NO_OBJECT, complaintOf, fallbackComplaint } from './messages';
 import type { Run } from './run';
 
 const NO_ARRAY = fallbackComplaint('isArray', 'must be an array');

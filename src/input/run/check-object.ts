@@ -1,7 +1,7 @@
+import { isThenable } from '../../async';
 import type { Data, ObjectCheck, Plan } from '../plan/plan';
 import type { Report } from '../validators';
 import { sentName } from './check-field';
-import { isThenable } from './kinds';
 import type { Run } from './run';
 
 /** Runs the self-checks and validators of an object whose properties have passed. */

@@ -1,4 +1,4 @@
-import type { Class } from '../input-type';
+import type { Class } from '../../reflection';
 import { inheritedMember, layoutOf } from '../plan/layout';
 import type { Data, Field, Plan, Test } from '../plan/plan';
 import { readMember, writeMember } from './accessors';

@@ -29,11 +29,6 @@ export function itemsOf(value: unknown, declared: Collection | undefined): unkno
   return declared === 'record' && isRecord(value) ? Object.values(value) : undefined;
 }
 
-/** Whether `await` would wait for the value. */
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
-}
-
 /** Sets an own property, though the key be `__proto__` or the name of a frozen built-in. */
 export function setOwn(object: Data, key: string, value: unknown): void {
   if (key in object)

@@ -1,6 +1,5 @@
-import type { Class } from '../input-type';
+import { lineageOf, type Class } from '../../reflection';
 import { ownDeclarations } from '../metadata/declarations';
-import { lineageOf } from '../metadata/lineage';
 import { transformedProperties, transformsOf } from '../metadata/transforms';
 import { inheritedMember, layoutOf } from '../plan/layout';
 

@@ -55,7 +55,7 @@ describeWithRedis('the envelope', (server) => {
     }
     const { queue, work } = rig([handlerOf(Invite, ({ until }) => until, [Authorize('users:invite')])]);
     work();
-    const [, text] = /```json\n(.*?)```/s.exec(readProjectFile('docs/queues.md'))!;
+    const [, text] = /```json\n(.*?)```/s.exec(readProjectFile('docs/reference/queues.md'))!;
     expect(await (await add(queue, JSON.parse(text))).result()).to.eql(new Date('2030-01-01'));
   });
 

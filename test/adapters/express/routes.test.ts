@@ -4,8 +4,8 @@ import { expect } from 'chai';
 import { ForbiddenError } from 'cqs-pipeline';
 import { expressRoutes } from 'cqs-pipeline/express';
 import express from 'express';
-import { listen } from '../http/frameworks';
-import { Find, Scripted, createShop } from '../http/shop';
+import { listen } from '../../http/frameworks';
+import { Find, Scripted, createShop } from '../../http/shop';
 
 describe('expressRoutes', () => {
   let app, route, script, client, faults;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { expect } from 'chai';
 import { fastifyRoutes } from 'cqs-pipeline/fastify';
 import fastify from 'fastify';
-import { Scripted, createShop } from '../http/shop';
+import { Scripted, createShop } from '../../http/shop';
 
 describe('fastifyRoutes', () => {
   const { bus, script } = createShop();

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { fetchRoutes } from 'cqs-pipeline/fetch';
-import { Find, Update, createShop } from '../http/shop';
+import { Find, Update, createShop } from '../../http/shop';
 
 describe('fetchRoutes', () => {
   const { bus } = createShop();

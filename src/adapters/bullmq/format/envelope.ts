@@ -1,7 +1,7 @@
 import { InvalidInputError, UnknownOperationError } from '../../../errors';
-import { isPlain } from '../../../input/run/kinds';
+import { isPlain } from '../../../input';
+import type { OptionCheck } from '../../../options';
 import type { Principal, SendOptions } from '../../../pipeline';
-import type { OptionCheck } from '../../../pipeline/option-checks';
 
 export const VERSION = 1;
 

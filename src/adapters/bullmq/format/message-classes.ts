@@ -1,6 +1,5 @@
-import type { Class } from '../../../input';
-import type { Plan } from '../../../input/plan/plan';
-import { Planner } from '../../../input/plan/planner';
+import { Planner, type Plan } from '../../../input';
+import type { Class } from '../../../reflection';
 
 /** The classes in one message's input, each named by the properties that lead to it from the message. */
 export interface MessageClasses {

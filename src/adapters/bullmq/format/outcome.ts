@@ -1,6 +1,6 @@
-import { readValue, writeValue } from '../../../decorators/storage/value-format';
 import { PipelineError, UnexpectedError, errorFromJSON, type ErrorJSON } from '../../../errors';
-import { isPlain } from '../../../input/run/kinds';
+import { isPlain } from '../../../input';
+import { readValue, writeValue } from '../../../values';
 import { VERSION } from './envelope';
 
 /** How a job ended: its return value, or as text its reason for failing. */

@@ -1,7 +1,6 @@
 import { types } from 'node:util';
-import { readValue } from '../../../decorators/storage/value-format';
-import type { Data } from '../../../input/plan/plan';
-import { isPlain } from '../../../input/run/kinds';
+import { isPlain, type Data } from '../../../input';
+import { readValue } from '../../../values';
 import { VERSION, malformed, type InstanceNote, type StoredInput } from './envelope';
 import type { MessageClasses } from './message-classes';
 

@@ -1,9 +1,7 @@
 import { types } from 'node:util';
-import { classNameOf, hidesState } from '../../../decorators/storage/objects';
-import { writeValue } from '../../../decorators/storage/value-format';
 import { InvalidInputError } from '../../../errors';
-import type { Data } from '../../../input/plan/plan';
-import { isPlain } from '../../../input/run/kinds';
+import { isPlain, type Data } from '../../../input';
+import { classNameOf, hidesState, writeValue } from '../../../values';
 import type { InstanceNote, StoredInput } from './envelope';
 import type { MessageClasses } from './message-classes';
 

@@ -1,0 +1,6 @@
+// Thenables, aborts, lazy signals and running jobs one at a time.
+export { LazySignal } from './lazy-signal';
+export { andThen, isThenable, settle } from './maybe-async';
+export { onAbort } from './on-abort';
+export { Turns } from './turns';
+export { untilAborted } from './until-aborted';

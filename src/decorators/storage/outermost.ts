@@ -1,6 +1,0 @@
-import type { Transaction } from '../../pipeline';
-
-/** The transaction whose commit makes the writes of this one last. */
-export function outermostOf(transaction: Transaction): Transaction {
-  return transaction.parent ? outermostOf(transaction.parent) : transaction;
-}

@@ -1,0 +1,13 @@
+// tsyringe's graph, lifetimes and scopes.
+export { nameOf, reachableFrom, type Dependency, type Resolution } from './dependency';
+export { Injector, type Injection } from './injector';
+export { Scope, scopeKey, withScope } from './scope';
+export {
+  adopt,
+  allOwnRegistrations,
+  emptyContainer,
+  isMarkedInjectable,
+  ownRegistrations,
+  registerValue,
+  type Token,
+} from './tsyringe-internals';

@@ -1,0 +1,4 @@
+/** Whether the function is written with `async`. */
+export function isAsyncFunction(candidate: unknown): boolean {
+  return Object.prototype.toString.call(candidate) === '[object AsyncFunction]';
+}
