@@ -22,6 +22,7 @@ export {
   Groups,
   Idempotent,
   Invalidates,
+  Isolation,
   Retry,
   Rules,
   Timeout,
@@ -51,6 +52,7 @@ export {
   type IdempotencyOptions,
   type IdempotencyRecord,
   type IdempotencyStore,
+  type IsolationLevel,
   type Logger,
   type LoggingOptions,
   type Policy,
@@ -59,6 +61,7 @@ export {
   type Rule,
   type RuleVerdict,
   type TimeoutOptions,
+  type TransactionCall,
   type TransactionRunner,
   type ValidationOptions,
 } from './decorators';

@@ -5,6 +5,7 @@
 export class LazySignal {
   aborted = false;
   private controller: AbortController | undefined;
+  private subscribers: (() => void)[] | undefined;
 
   get signal(): AbortSignal {
     return (this.controller ??= new AbortController()).signal;
@@ -14,8 +15,23 @@ export class LazySignal {
     return this.controller?.signal.reason;
   }
 
-  abort(): void {
+  /** The first reason stays. */
+  abort(reason?: unknown): void {
+    if (this.aborted) return;
     this.aborted = true;
-    (this.controller ??= new AbortController()).abort();
+    (this.controller ??= new AbortController()).abort(reason);
+    for (const subscriber of this.subscribers?.splice(0) ?? []) subscriber();
+  }
+
+  /** For `onAbort`, which also serves a signal that has aborted. */
+  subscribe(subscriber: () => void): () => void {
+    const all = (this.subscribers ??= []);
+    all.push(subscriber);
+    return () => {
+      const at = all.lastIndexOf(subscriber);
+      if (at < 0) return;
+      all[at] = all.at(-1)!;
+      all.pop();
+    };
   }
 }

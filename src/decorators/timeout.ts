@@ -1,15 +1,6 @@
-import { onAbort } from '../async';
-import { TimeoutError } from '../errors';
 import { aDelay, optionProblems, type OptionCheck } from '../options';
-import {
-  defineMark,
-  markProblems,
-  timeLimitKey,
-  type HandlerDecorator,
-  type Mark,
-  type Next,
-  type TimeLimit,
-} from '../pipeline';
+import { defineMark, markProblems, type HandlerDecorator, type Mark } from '../pipeline';
+import { limited, timeLimits } from './time-limit';
 
 /** Options of `timeout()`, and of `@Timeout` for one operation. */
 export interface TimeoutOptions {
@@ -47,29 +38,8 @@ export function timeout(options: TimeoutOptions = {}): HandlerDecorator {
         return next;
       }
       operation.explain(`${ms} ms`);
+      timeLimits.set(operation, ms);
       return limited(next, ms);
     },
-  };
-}
-
-function limited(next: Next, ms: number): Next {
-  return function timeout(message, context) {
-    const controller = new AbortController();
-    const unfollow = onAbort(context.signal, () => controller.abort(context.signal.reason));
-    const limit: TimeLimit = { operation: context.operation, isSuspended: false };
-    let timer: NodeJS.Timeout;
-    return new Promise((resolve, reject) => {
-      timer = setTimeout(function expire() {
-        if (limit.isSuspended) return void (timer = setTimeout(expire, ms));
-        // A signal keeps its first reason, so an attempt whose caller has aborted does not become a timeout.
-        controller.abort(new TimeoutError(`The operation took longer than ${ms} ms.`));
-        reject(controller.signal.reason);
-      }, ms);
-      const inner = context.with({ signal: controller.signal }).withValue(timeLimitKey, limit);
-      Promise.resolve(next(message, inner)).then(resolve, reject);
-    }).finally(() => {
-      clearTimeout(timer);
-      unfollow();
-    });
   };
 }

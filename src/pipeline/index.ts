@@ -45,5 +45,4 @@ export { orderLayers, type Slot } from './order';
 export { outermostOf } from './outermost';
 export { Sender, type Principal, type Redelivery, type SendArguments, type SendOptions } from './sender';
 export { Skip } from './skip';
-export { beyondTimeLimit, timeLimitKey, type TimeLimit } from './time-limit';
 export type { Transaction } from './transaction';

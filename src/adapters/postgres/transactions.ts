@@ -48,6 +48,7 @@ export function postgresTransactions(
 
   return {
     token: Database,
+    guardsStatements: true,
     fallback: databaseOver(client),
     run: (work, { parent, context }) => (parent ? levelOf(parent)!.savepoint(work) : transact(work, context)),
   };

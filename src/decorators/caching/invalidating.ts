@@ -1,4 +1,5 @@
-import { beyondTimeLimit, outermostOf, storedNameOf, type Context, type Layer, type Transaction } from '../../pipeline';
+import { outermostOf, storedNameOf, type Context, type Layer, type Transaction } from '../../pipeline';
+import { beyondTimeLimit } from '../time-limit';
 import type { GuardedStore } from './guarded-store';
 import { invalidatedBy } from './marks';
 

@@ -1,5 +1,6 @@
 import { TransientError } from '../../errors';
-import { beyondTimeLimit, outermostOf, type Context, type Next, type Transaction } from '../../pipeline';
+import { outermostOf, type Context, type Next, type Transaction } from '../../pipeline';
+import { beyondTimeLimit } from '../time-limit';
 import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from './store';
 import { ticketKey } from './ticket';
 

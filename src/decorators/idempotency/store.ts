@@ -1,4 +1,5 @@
 import type { Context } from '../../pipeline';
+import type { TransactionRunner } from '../transaction/runner';
 
 /** What is kept of a command that has taken effect. */
 export interface IdempotencyRecord {
@@ -27,6 +28,8 @@ export interface IdempotencyStore {
   readonly inProcess?: boolean;
   /** True if it writes in `context.transaction`. `complete` then runs before the commit, and a rollback is the release. */
   readonly transactional?: boolean;
+  /** Asked at start-up, if the store is transactional: why it cannot write in this runner's transactions, with the remedy. */
+  problemWith?(runner: TransactionRunner): string | undefined;
   /** Gives the record, unless it has expired. It does not wait for a command that is running. */
   find(id: string, call: IdempotencyCall): Promise<IdempotencyRecord | undefined>;
   /**

@@ -1,11 +1,13 @@
-import { Turns, untilAborted } from '../../async';
+import { LazySignal, Turns, onAbort, untilAborted } from '../../async';
 import { ConfigurationError } from '../../errors';
-import { beyondTimeLimit, type Context, type Transaction } from '../../pipeline';
+import { isPlain } from '../../input';
+import { outermostOf, type Context, type Next, type Transaction } from '../../pipeline';
+import { beyondTimeLimit, ownTimeLimit } from '../time-limit';
+import type { IsolationLevel } from './isolation';
 import type { TransactionRunner } from './runner';
 
 type EndWork = Parameters<Transaction['afterEnd']>[0];
 type Outcome = Parameters<EndWork>[0];
-type Attempt = (context: Context) => unknown;
 
 const RUNNER = 'The runner of transaction()';
 
@@ -13,19 +15,25 @@ const RUNNER = 'The runner of transaction()';
 export class OpenTransaction implements Transaction {
   handle: unknown;
   private outcome: Outcome | undefined;
+  /** True once the attempt has ended, or has been given up. */
   private isClosed = false;
+  /** Set once the attempt and the last steps have succeeded, so that only the commit is left. */
+  private finished: { readonly result: unknown } | undefined;
   private readonly lastSteps: (() => unknown)[] = [];
   private readonly endWork: EndWork[] = [];
-  /** Savepoints form a stack, so nested commands take turns: one's rollback would undo the others' writes. */
-  private readonly nested = new Turns();
-  private dismissal: AbortController | undefined;
-  /** That of a nested command which was aborted too late to be undone on its own. */
-  private spoiler: AbortSignal | undefined;
+  /** Savepoints form a stack, so nested commands run one at a time: one's rollback would undo the others' writes. */
+  private savepoints: Turns | undefined;
+  /** Aborts when the attempt ends, so that a nested command that was not awaited is not committed in part. */
+  private closing: LazySignal | undefined;
+  /** The abort of a nested command that came too late for it to be undone on its own. */
+  private lateAbort: AbortSignal | undefined;
 
   constructor(
     readonly runner: TransactionRunner,
     readonly parent: OpenTransaction | undefined,
     private readonly context: Context,
+    /** The level that the outermost command has asked for. */
+    readonly isolation: IsolationLevel | undefined,
   ) {}
 
   beforeCommit(work: () => unknown): void {
@@ -39,60 +47,113 @@ export class OpenTransaction implements Transaction {
     else void this.tell(work, this.outcome);
   }
 
-  run(attempt: Attempt): Promise<unknown> {
-    return this.parent ? this.parent.nested.take(() => this.transact(attempt)) : this.transact(attempt);
+  run(attempt: Next, message: unknown): Promise<unknown> {
+    const { parent, context, runner } = this;
+    if (parent) return (parent.savepoints ??= new Turns()).take(() => this.transact(attempt, message));
+    const transacting = this.transact(attempt, message);
+    return runner.guardsStatements || !context.givenSignal ? transacting : this.unlessAbandoned(transacting);
   }
 
-  private async transact(attempt: Attempt): Promise<unknown> {
+  private async transact(attempt: Next, message: unknown): Promise<unknown> {
     const { context, parent, runner } = this;
     this.refuseIfUnwanted();
     let outcome: Outcome = 'rolledBack';
-    let finished: { result: unknown } | undefined;
     let calls = 0;
-    const work = async (handle: unknown): Promise<void> => {
+    const work = (handle: unknown): Promise<void> => {
       // A second call would reuse the first one's scoped dependencies and events.
-      if (++calls > 1) throw new ConfigurationError(`${RUNNER} called its work twice. Leave retries to retry().`);
-      this.handle = handle;
-      finished = { result: await this.perform(attempt) };
-      outcome = 'unknown';
+      if (++calls === 1) return this.perform(handle, attempt, message);
+      return Promise.reject(new ConfigurationError(`${RUNNER} called its work twice. Leave retries to retry().`));
     };
     try {
-      await runner.run(work, { parent: parent?.handle, context });
-      if (!finished) throw new ConfigurationError(`${RUNNER} resolved though its work had not. Await it, and rethrow.`);
+      await runner.run(work, { parent: parent?.handle, context, isolation: parent ? undefined : this.isolation });
+      if (!this.finished) {
+        throw new ConfigurationError(`${RUNNER} resolved though its work had not. Await it, and rethrow.`);
+      }
       outcome = 'committed';
-      if (parent && context.aborted) parent.spoiler = context.signal;
-      return finished.result;
+      if (parent && context.aborted) parent.lateAbort = context.signal;
+      return this.finished.result;
+    } catch (error) {
+      if (this.finished && !runner.isRollback?.(error)) outcome = 'unknown';
+      throw error;
     } finally {
       this.outcome = outcome;
-      for (const endWork of this.endWork.splice(0)) {
-        if (outcome === 'committed' && parent) parent.afterEnd(endWork);
-        else await beyondTimeLimit(context, () => this.tell(endWork, outcome));
-      }
+      if (this.endWork.length > 0) await this.runEndWork(outcome);
     }
   }
 
-  private async perform(attempt: Attempt): Promise<unknown> {
-    const { context, parent } = this;
+  private async perform(handle: unknown, attempt: Next, message: unknown): Promise<void> {
+    this.handle = handle;
     let result: unknown;
     try {
       this.refuseIfUnwanted();
-      const dismissal = parent && (parent.dismissal ??= new AbortController());
-      const running = untilAborted(Promise.resolve(attempt(context.with({ transaction: this }))), context.signal);
-      result = await (dismissal ? untilAborted(running, dismissal.signal) : running);
+      result = await this.watch(attempt(message, this.context.with({ transaction: this })));
     } finally {
-      // A nested command that was not awaited is rolled back, so that half of it is never committed.
-      this.isClosed = true;
-      this.dismissal?.abort(this.tooLate());
-      await this.nested.over;
+      this.close();
+      if (this.savepoints) await this.savepoints.over;
     }
     for (const step of this.lastSteps) await step();
     this.refuseIfUnwanted();
-    return result;
+    this.finished = { result };
+  }
+
+  /**
+   * Ends the work when it is no longer wanted, if that is safe. With most ORMs it is not: after the rollback, the
+   * handler's next statement would be committed on its own, or run in the transaction of another command.
+   */
+  private watch(running: unknown): unknown {
+    const { parent, context, runner } = this;
+    if (!parent) {
+      return runner.guardsStatements ? untilAborted(Promise.resolve(running), context.givenSignal) : running;
+    }
+    const ending = Promise.resolve(running);
+    const wanted = untilAborted(untilAborted(ending, context.givenSignal), (parent.closing ??= new LazySignal()));
+    if (runner.guardsStatements) return wanted;
+
+    // A sender that went on beside the open savepoint would lose its writes to the rollback.
+    const limit = ownTimeLimit(context);
+    if (limit) limit.awaitsAttempt = true;
+    return wanted.catch(async (error) => {
+      const isAllAborted = (outermostOf(this) as OpenTransaction).context.aborted;
+      if (isAllAborted || !isBlank(this.handle)) await ending.catch(() => {});
+      throw error;
+    });
+  }
+
+  /** Lets the caller go after an abort, while the transaction waits for a handler that takes no notice. */
+  private unlessAbandoned(transacting: Promise<unknown>): Promise<unknown> {
+    const signal = this.context.givenSignal!;
+    return new Promise((resolve, reject) => {
+      const abandon = async (): Promise<void> => {
+        if (this.finished || this.outcome) return;
+        this.close();
+        this.outcome = 'rolledBack';
+        await this.runEndWork('rolledBack');
+        reject(signal.reason);
+      };
+      // A handler that heeds the signal gets the time to end first.
+      const unsubscribe = onAbort(signal, () => void setImmediate(abandon));
+      transacting.then(
+        (result) => (unsubscribe(), resolve(result)),
+        (error) => (unsubscribe(), reject(error)),
+      );
+    });
+  }
+
+  private close(): void {
+    this.isClosed = true;
+    this.closing?.abort(this.tooLate());
+  }
+
+  private async runEndWork(outcome: Outcome): Promise<void> {
+    for (const work of this.endWork.splice(0)) {
+      if (outcome === 'committed' && this.parent) this.parent.afterEnd(work);
+      else await beyondTimeLimit(this.context, () => this.tell(work, outcome));
+    }
   }
 
   private refuseIfUnwanted(): void {
-    this.context.signal.throwIfAborted();
-    this.spoiler?.throwIfAborted();
+    if (this.context.aborted) throw this.context.signal.reason;
+    this.lateAbort?.throwIfAborted();
     if (this.parent?.isClosed) throw this.parent.tooLate();
   }
 
@@ -109,4 +170,9 @@ export class OpenTransaction implements Transaction {
       this.context.report(error);
     }
   }
+}
+
+/** The handle of a runner for state in memory, whose late writes undo themselves through `afterEnd`. */
+function isBlank(handle: unknown): boolean {
+  return handle === undefined || (isPlain(handle) && Object.keys(handle).length === 0);
 }

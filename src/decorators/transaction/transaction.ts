@@ -1,11 +1,13 @@
 import { ConfigurationError } from '../../errors';
-import type { Context, HandlerDecorator } from '../../pipeline';
+import type { Context, HandlerDecorator, Next } from '../../pipeline';
+import { Isolation, isolationProblems, requireIsolation } from './isolation';
 import { OpenTransaction } from './open-transaction';
-import type { TransactionRunner } from './runner';
+import { opensTransaction } from './opening';
+import { runners, type TransactionRunner } from './runner';
 
 /**
  * Runs each attempt at a command, with its business rules, in a transaction of its own. Nested sends join it, and a
- * nested command gets a savepoint. Once the signal has aborted, it rolls back without waiting for the handler.
+ * nested command gets a savepoint. Once the signal has aborted, nothing that the attempt writes is committed.
  * There is no default runner: one that undid nothing would let retries repeat writes.
  */
 export function transaction<Handle>(runner: TransactionRunner<Handle>): HandlerDecorator {
@@ -17,21 +19,43 @@ export function transaction<Handle>(runner: TransactionRunner<Handle>): HandlerD
     );
   }
 
+  function handleFor(context: Context | undefined): unknown {
+    return joinedBy(context)?.handle ?? (context && runner.fallbackFor?.(context)) ?? runner.fallback;
+  }
+
+  function withinRunner(next: Next): Next {
+    if (!runner?.within) return next;
+    return function transactionScope(message, context) {
+      return runner.within!(context, () => next(message, context));
+    };
+  }
+
   return {
     name: 'transaction',
     stage: 'transaction',
-    provides: runner?.token
-      ? [{ token: runner.token, resolve: (context) => joinedBy(context)?.handle ?? runner.fallback }]
-      : [],
-    verify: () => problemsWith(runner),
+    provides: runner?.token ? [{ token: runner.token, resolve: handleFor }] : [],
+    layers: runner?.within ? [{ stage: 'observe', wrap: withinRunner }] : [],
+    enforces: [Isolation],
+    verify: (operations) => [
+      ...problemsWith(runner),
+      ...operations.flatMap((operation) => isolationProblems(operation, runner?.isolations)),
+    ],
+    requiredBy: (operation) =>
+      operation.mark(Isolation)
+        ? 'Its @Isolation would do nothing: let transaction() cover it, or remove the mark.'
+        : undefined,
     wrap(next, operation) {
-      if (operation.kind !== 'command') {
+      if (!opensTransaction(operation)) {
         operation.explain('only a command opens one');
-        return next;
+        return withinRunner(next);
       }
+      runners.set(operation, runner);
+      const isolation = operation.mark(Isolation);
+      if (isolation) operation.explain(isolation);
       return function transaction(message, context) {
-        const open = new OpenTransaction(runner, joinedBy(context), context);
-        return open.run((inner) => next(message, inner));
+        const parent = joinedBy(context);
+        if (parent && isolation) requireIsolation(operation, isolation, parent.isolation ?? runner.defaultIsolation);
+        return new OpenTransaction(runner, parent, context, parent ? parent.isolation : isolation).run(next, message);
       };
     },
   };

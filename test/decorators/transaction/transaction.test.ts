@@ -62,6 +62,13 @@ describe('transaction, on a runner of your own', () => {
     expect(trace).to.eql(['begin /Save', '/Save unknown']);
   });
 
+  it('calls a failed commit rolled back if the runner is sure of it', async () => {
+    const Save = operation('Save', (_, context) => watch(context));
+    const runner = { ...runnerWith(() => Promise.reject('refused')), isRollback: (error) => error === 'refused' };
+    await rejectionOf(busOf([Save], [transaction(runner)]).send(Save));
+    expect(trace).to.eql(['begin /Save', '/Save rolledBack']);
+  });
+
   it('reports work that fails after the end, runs late work at once, and refuses late steps and commands', async () => {
     const reported: any[] = [];
     let kept;
