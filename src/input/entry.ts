@@ -22,8 +22,7 @@ export function entryOf<T, E>(
     // It is taken if a rule is calling this very function, or if a fault ended the last call.
     if (shared.isTaken) shared = new Run(settings, call);
     const run = shared;
-    run.isTaken = true;
-    run.call = call;
+    run.take(call, input);
     // Anything but an object is refused like an array.
     const data = typeof input === 'object' && input !== null ? input : [];
     const value = plan.bind(data as Data, run, 1, call.coerce ? coerceOf(always, call) : always) as T;
@@ -31,8 +30,7 @@ export function entryOf<T, E>(
       shared = new Run(settings, NO_OPTIONS);
       return end(run, value);
     }
-    run.call = NO_OPTIONS;
-    run.isTaken = false;
+    run.release();
     return value;
   };
 }

@@ -28,7 +28,7 @@ export interface SchemaOptions {
   /** Converts text as the rules ask, for query strings and forms: everywhere, or under these keys. Off by default. */
   readonly coerce?: boolean | readonly string[];
   /** What happens to a key that no rule stands for. The default is `'reject'`. */
-  readonly unknown?: 'reject' | 'strip';
+  readonly unknown?: 'reject' | 'strip' | 'keep';
   /** How many objects and collections may lie within each other: 100 by default, and 500 at most. */
   readonly maxDepth?: number;
   /** How many items or keys one collection may have. The default is 100,000. */

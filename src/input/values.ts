@@ -54,7 +54,7 @@ export function valuesCheckerOf(
   let bind: ArgumentBinder | undefined;
 
   const check: ValuesChecker['check'] = (args, call = NO_OPTIONS) => {
-    const run = new Run(settings, call);
+    const run = new Run(settings, call, args);
     bind ??= isGenerated ? generateBinder(fields, rest, settings) : (...given) => bindArguments(fields, rest, ...given);
     const bound = bind(args, run, coerceOf(settings.coerce, call));
     return run.count > 0 ? conclude(run, bound) : bound;

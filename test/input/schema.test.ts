@@ -95,7 +95,7 @@ describe('what cannot be honoured', () => {
     const options = {
       groups: 'edit',
       coerce: 1,
-      unknown: 'keep',
+      unknown: 'allow',
       maxDepth: 501,
       maxItems: 0,
       validators: [1],

@@ -1,6 +1,7 @@
 import { layoutOf } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
+import { limitsFirst } from '../plan/text-length';
 import { allOf, js, literal, type Code, type Scope } from './code';
 import { isFinalPrimitive, isSimple, valueOf } from './fields';
 import { passesCode } from './inline-tests';
@@ -29,7 +30,7 @@ export function flatBindCode(plan: Plan, { maxDepth }: Settings, scope: Scope): 
     const value = valueOf(field);
     const tests = allOf([
       isFinalPrimitive(field, value),
-      ...field.rules.map((rule) => passesCode(rule, field, value, scope)),
+      ...limitsFirst(field.rules).map((rule) => passesCode(rule, field, value, scope)),
     ]);
     return field.optional ? js`(${isLeftOut(field, value)} || (${tests}))` : tests;
   });

@@ -1,5 +1,6 @@
-import { enumValues, patternOf, surelyLongEnough } from '../plan/hot-rules';
 import type { Field, Rule } from '../plan/plan';
+import { enumValues, patternOf } from '../plan/quick-tests';
+import { surelyLongEnough } from '../plan/text-length';
 import { js, type Code, type Scope } from './code';
 
 /** Up to this many choices, comparing one by one is faster than a look-up. */

@@ -4,10 +4,10 @@ import type { Settings } from '../plan/settings';
 import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
-import { blanksOf } from './blanks';
 import { js, literal, Scope, type Code } from './code';
 import { bindFieldCode, briefFieldCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
 import { flatBindCode } from './flat-objects';
+import { hiddenClassAnchorsOf } from './hidden-classes';
 
 /** Up to this many keys, comparing one by one is faster than a look-up. */
 const FEW_KEYS = 16;
@@ -36,7 +36,7 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
   return scope.compile(js`
     const Bare = function () { if (false) { ${room} } };
     Bare.prototype = ${scope.ref(plan.Class.prototype)};
-    Bare.blanks = ${scope.ref(blanksOf)}(${scope.ref(plan)}, Bare);
+    Bare.anchors = ${scope.ref(hiddenClassAnchorsOf)}(${scope.ref(plan)}, Bare);
     const bind = function bind(input, run, depth, coerce) {
       if (input.constructor !== Object) {
         if (input.constructor === ${scope.ref(plan.Class)} && input instanceof ${scope.ref(plan.Class)}) {
@@ -45,7 +45,7 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
         }
         if (!${scope.ref(needsBinding)}(${scope.ref(plan)}, input, run, depth)) return input;
       }
-      if ((depth > ${settings.maxDepth} || run.isHalted) && !run.admits(depth, 0)) return input;
+      if (${isPastLimits(plan, settings)}) return input;
       const failures = run.failures;
       let mark, isUsual, hasStrays = false;
       ${fields.map((field) => js`let ${valueOf(field)};`)}
@@ -69,7 +69,7 @@ export function generateInspect(plan: Plan, settings: Settings): Plan['inspect']
   const allowed = instanceKeysOf(plan);
   return scope.compile(js`
     return function inspect(instance, run, depth) {
-      if ((depth > ${settings.maxDepth} || run.isHalted) && !run.admits(depth, 0)) return;
+      if (${isPastLimits(plan, settings)}) return;
       const failures = run.failures, input = undefined;
       let mark, isUsual, hasStrays = false;
       ${
@@ -84,6 +84,11 @@ export function generateInspect(plan: Plan, settings: Settings): Plan['inspect']
       ${plan.fields.map((field) => inspectFieldCode(field, settings, scope))}
       ${objectChecksCode(plan, scope)}
     };`);
+}
+
+/** The expression that the object may not be read, in which case the run has halted. */
+function isPastLimits({ fields }: Plan, { maxDepth }: Settings): Code {
+  return js`((depth > ${maxDepth} || run.isHalted) && !run.admits(depth, 0)) || !run.reads(${fields.length})`;
 }
 
 /** One pass over the object's own keys, which runs the code of each known key and notes whether there are others. */

@@ -1,4 +1,5 @@
 import type { Field, Rule } from '../plan/plan';
+import { limitsFirst } from '../plan/text-length';
 import { judge, placeField } from '../run/check-field';
 import { checkStep } from '../run/steps';
 import { allOf, js, type Code, type Scope } from './code';
@@ -19,7 +20,7 @@ export function isLeftOut({ optional }: Field, value: Code): Code {
 export function pureRulesCode(field: Field, value: Code, scope: Scope): Code {
   const passes = (each: boolean, subject: Code): Code =>
     allOf(
-      field.rules
+      limitsFirst(field.rules)
         .filter((rule) => isPure(rule) && !rule.each === !each)
         .map((rule) => passesCode(rule, field, subject, scope)),
     );

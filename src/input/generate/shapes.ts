@@ -91,7 +91,7 @@ function withArrayOf(Class: unknown, value: Code, body: Code, { maxDepth, maxIte
       const item = ${value}[at];
       isUsual = ${isOf(Class, js`item`, scope)};
     }
-    if (isUsual) { ${body} } else`;
+    if (isUsual && run.reads(${value}.length)) { ${body} } else`;
 }
 
 /** Runs `body` for each index `at`, and puts what it finds under that index. */

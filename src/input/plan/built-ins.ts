@@ -1,8 +1,8 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
 import type { Class } from '../../reflection';
 import { ownDeclarations, type Declaration } from '../metadata/declarations';
-import { HOT_RULES } from './hot-rules';
 import type { Test } from './plan';
+import { QUICK_TESTS } from './quick-tests';
 
 const references = new Map<string, Declaration>();
 
@@ -15,20 +15,20 @@ export function isWrapper(Constraint: Class): boolean {
  * The test that stands in for a built-in rule, if there is one. class-validator keeps no record of which rules are
  * its own, so a rule counts as built in when it has a built-in's name, number of arguments and default message.
  */
-export function hotTestOf(declaration: Declaration, constraint: ValidatorConstraintInterface): Test | undefined {
+export function quickTestOf(declaration: Declaration, constraint: ValidatorConstraintInterface): Test | undefined {
   const { name = '', constraints } = declaration;
-  if (!HOT_RULES.has(name)) return undefined;
+  if (!QUICK_TESTS.has(name)) return undefined;
   const reference = referenceOf(name);
   if (constraints?.length !== reference.constraints?.length) return undefined;
   const Reference = reference.constraintCls as Class<ValidatorConstraintInterface>;
   if (wordingOf(constraint, constraints) !== wordingOf(new Reference(), constraints)) return undefined;
-  return HOT_RULES.get(name)![1](...(constraints ?? []));
+  return QUICK_TESTS.get(name)![1](...(constraints ?? []));
 }
 
 function referenceOf(name: string): Declaration {
   if (!references.has(name)) {
     class Reference {}
-    HOT_RULES.get(name)![0]({} as never)(Reference.prototype, name);
+    QUICK_TESTS.get(name)![0]({} as never)(Reference.prototype, name);
     references.set(name, ownDeclarations(Reference)[0]!);
   }
   return references.get(name)!;

@@ -1,5 +1,5 @@
 import type { Declaration } from '../metadata/declarations';
-import { enumValues } from './hot-rules';
+import { enumValues } from './quick-tests';
 import { BOOLEAN, DATE, NUMBER, SCALARS, STRING } from './scalars';
 import { WANTED_TYPES } from './wanted-types';
 

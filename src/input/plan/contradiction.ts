@@ -1,12 +1,12 @@
 import { designTypeRule } from './implied-rules';
 import type { Rule } from './plan';
-import type { Planner } from './planner';
+import type { Planning } from './planning';
 import { SCALARS } from './scalars';
 import type { TypeClues } from './shapes';
 import { WANTED_TYPES } from './wanted-types';
 
 /** Refuses a property that no value can pass, because a rule asks for another type than the compiler emitted. */
-export function refuseContradiction({ place, designType }: TypeClues, rules: readonly Rule[], planner: Planner): void {
+export function refuseContradiction({ place, designType }: TypeClues, rules: readonly Rule[], planner: Planning): void {
   const { overrides } = planner.settings;
   const emitted = designTypeRule(designType);
   if (!emitted || Object.hasOwn(overrides, emitted.name)) return;

@@ -7,7 +7,7 @@ import { coercionOf } from './coercion';
 import { refuseContradiction } from './contradiction';
 import { collectionRule, conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
 import type { Field, Mode, Rule, Shape, Transformation } from './plan';
-import type { Planner } from './planner';
+import type { Planning } from './planning';
 import { declaredRule, overridden } from './rules';
 import { FREE, arrayClassOf, collectionOf, contentOf, nestingOf, type TypeClues } from './shapes';
 
@@ -24,11 +24,11 @@ export interface Declared {
 /** A field that takes any value under its own name. */
 export function freeField(index: number, property: string, owner: string): Field {
   const naming = { index, property, name: property, keys: [property], isKnown: true, owner };
-  return { ...naming, conditions: [], rules: [], shape: { content: FREE }, awaits: false };
+  return { ...naming, conditions: [], rules: [], lengthLimits: [], shape: { content: FREE }, awaits: false };
 }
 
 /** Plans one property. */
-export function planField(naming: Naming, declared: Declared, mode: Mode, planner: Planner): Field {
+export function planField(naming: Naming, declared: Declared, mode: Mode, planner: Planning): Field {
   const { declarations, transforms, designType } = declared;
   const clues = { place: `${naming.owner}.${naming.property}`, declarations, type: transforms.type, designType };
   const content = contentOf(clues, mode, planner);
@@ -40,7 +40,7 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
     ArrayClass: arrayClassOf(clues),
   };
   const fromText = coercionOf(declarations, designType);
-  const field = { ...naming, conditions: [], rules: [], shape, transform, fromText, awaits: false };
+  const field = { ...naming, conditions: [], rules: [], lengthLimits: [], shape, transform, fromText, awaits: false };
   if (mode !== 'check') return field;
 
   const nesting = nestingOf(clues);
@@ -73,12 +73,13 @@ export function planField(naming: Naming, declared: Declared, mode: Mode, planne
     optional: relaxations.some(({ name }) => name === 'isOptional') ? 'nullish' : relaxations[0] && 'undefined',
     conditions,
     rules,
+    lengthLimits: rules.filter(({ longestRead }) => longestRead !== undefined),
     shape: { ...shape, itemRule: nested.itemRule },
     awaits,
   };
 }
 
-function declaredRules({ declarations, place }: TypeClues, planner: Planner): (Rule | undefined)[] {
+function declaredRules({ declarations, place }: TypeClues, planner: Planning): (Rule | undefined)[] {
   for (const { type } of declarations) {
     if (!ValidationTypes.isValid(type)) planner.refuse(`${place} has a rule of the unknown type "${type}". Remove it.`);
   }
@@ -92,7 +93,7 @@ function transformationOf(
   clues: TypeClues,
   shape: Shape,
   mode: Mode,
-  planner: Planner,
+  planner: Planning,
 ): Transformation | undefined {
   const chosen = steps.filter(({ options }) => planner.isExposedIn(options.groups));
   if (chosen.length === 0) return undefined;

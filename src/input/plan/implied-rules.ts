@@ -1,5 +1,5 @@
+import { isCollection, isRecord, itemsOf } from '../kinds';
 import type { Declaration } from '../metadata/declarations';
-import { isCollection, isRecord, itemsOf } from '../run/kinds';
 import type { Collection, Content, Rule, Shape, Test } from './plan';
 import { impliedRule } from './rules';
 import { BOOLEAN, NUMBER, SCALARS, STRING } from './scalars';

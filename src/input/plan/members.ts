@@ -3,17 +3,11 @@ import { declarationsOf, isInGroups } from '../metadata/declarations';
 import { transformedProperties, transformsOf } from '../metadata/transforms';
 import { selfChecksOf, subjectOf, type Validator } from '../validators';
 import { freeField, planField } from './fields';
-import type { Data, ObjectCheck, Plan } from './plan';
-import type { Planner } from './planner';
-
-/** The property that tells the classes of a union apart. */
-export interface Tag {
-  readonly property: string;
-  readonly isKept: boolean;
-}
+import type { Data, ObjectCheck, Plan, Tag } from './plan';
+import type { Planning } from './planning';
 
 /** Fills a new plan with the fields and checks of its class. */
-export function planMembers(plan: Plan, tag: Tag | undefined, planner: Planner): void {
+export function planMembers(plan: Plan, tag: Tag | undefined, planner: Planning): void {
   const lineage = lineageOf(plan.Class);
   planFields(plan, lineage, planner);
   if (tag && !plan.fields.some(({ keys }) => keys.includes(tag.property))) {
@@ -26,8 +20,8 @@ export function planMembers(plan: Plan, tag: Tag | undefined, planner: Planner):
     if (isAsync) planner.noteAsync(`the check ${name} of ${plan.Class.name}`);
 }
 
-function planFields(plan: Plan, lineage: readonly Class[], planner: Planner): void {
-  const { Class, mode, isOpen, fields, ignored } = plan;
+function planFields(plan: Plan, lineage: readonly Class[], planner: Planning): void {
+  const { Class, mode, keepsUnknown, fields, ignored } = plan;
   const owner = Class.name;
   const ruled = declarationsOf(lineage, planner.settings.groups);
   const properties = [...new Set([...ruled.keys(), ...lineage.flatMap(transformedProperties)])];
@@ -42,8 +36,8 @@ function planFields(plan: Plan, lineage: readonly Class[], planner: Planner): vo
     const name = transforms.expose?.name ?? property;
     const keys = name === property || aliases.has(property) ? [name] : [name, property];
     const isVisible = mode === 'loose' || planner.isExposedIn(transforms.expose?.groups);
-    const isKnown = isVisible && (isOpen || ruled.has(property));
-    if (transforms.isExcluded || (isOpen && !isVisible)) for (const key of keys) ignored.add(key);
+    const isKnown = isVisible && (keepsUnknown || ruled.has(property));
+    if (transforms.isExcluded || (keepsUnknown && !isVisible)) for (const key of keys) ignored.add(key);
     if (!isKnown && !ruled.has(property) && !(isVisible && transforms.isExposed && transforms.steps.length)) continue;
 
     const twin = fields.find((field) => field.name === name);
@@ -59,7 +53,7 @@ function planFields(plan: Plan, lineage: readonly Class[], planner: Planner): vo
   }
 }
 
-function selfChecks(Class: Class, lineage: readonly Class[], planner: Planner): ObjectCheck[] {
+function selfChecks(Class: Class, lineage: readonly Class[], planner: Planning): ObjectCheck[] {
   return [...selfChecksOf(lineage)]
     .filter(([, { groups }]) => isInGroups(groups, planner.settings.groups))
     .map(([key]) => {
@@ -72,7 +66,7 @@ function selfChecks(Class: Class, lineage: readonly Class[], planner: Planner): 
     });
 }
 
-function validators(lineage: readonly Class[], planner: Planner): ObjectCheck[] {
+function validators(lineage: readonly Class[], planner: Planning): ObjectCheck[] {
   return lineage
     .flatMap((level) => planner.validatorsOf(level))
     .filter((Class) => isInGroups(subjectOf(Class)!.groups, planner.settings.groups))

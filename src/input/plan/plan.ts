@@ -32,6 +32,8 @@ export interface Rule {
   readonly isFallback?: boolean;
   /** Gives the constraint's verdict, faster. */
   readonly test?: Test;
+  /** For a limit on length: the length past which text is refused without any other rule having to read it. */
+  readonly longestRead?: number;
   /** The rule's own `validateIf`. */
   readonly condition?: Condition;
   /** The user's message, which goes before the constraint's. */
@@ -49,6 +51,12 @@ export type Content =
   | { readonly kind: 'class'; readonly plan: Plan }
   | { readonly kind: 'union'; readonly tag: string; readonly plans: ReadonlyMap<unknown, Plan>; readonly base?: Plan }
   | { readonly kind: 'dynamic'; readonly choose: (options: TypeHelpOptions) => Content | undefined };
+
+/** The property that tells the classes of a union apart. */
+export interface Tag {
+  readonly property: string;
+  readonly isKept: boolean;
+}
 
 /** The collection that a property is declared as. `any` is an array, a `Set` or a `Map`. */
 export type Collection = 'array' | 'set' | 'map' | 'record' | 'any';
@@ -79,6 +87,8 @@ export interface Field {
   readonly optional?: 'undefined' | 'nullish';
   readonly conditions: readonly Condition[];
   readonly rules: readonly Rule[];
+  /** Those of its rules that have a `longestRead`. */
+  readonly lengthLimits: readonly Rule[];
   readonly shape: Shape;
   readonly transform?: Transformation;
   /** What `coerce` does to text. */
@@ -110,8 +120,10 @@ export interface ObjectCheck {
 export interface Plan {
   readonly Class: Class;
   readonly mode: Mode;
-  /** Unknown keys are kept as data: the plan is loose, or its class has no rules and nothing asks to check it. */
+  /** The plan is loose, or its class has no rules and nothing asks to check it. */
   readonly isOpen: boolean;
+  /** Keys without a rule are kept as data: the plan is open, or the options say so. */
+  readonly keepsUnknown: boolean;
   readonly fields: Field[];
   readonly checks: ObjectCheck[];
   /** Keys that are left out without an issue. */

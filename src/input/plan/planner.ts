@@ -5,13 +5,14 @@ import { excludesAll } from '../metadata/transforms';
 import type { ParseOptions, SchemaOptions } from '../options';
 import { prepareOnFirstUse } from '../prepare';
 import { hasRules, subjectOf } from '../validators';
-import { fromContainer } from './instances';
-import { planMembers, type Tag } from './members';
-import type { Mode, Plan } from './plan';
+import { fromContainer } from './default-container';
+import { planMembers } from './members';
+import type { Mode, Plan, Tag } from './plan';
+import type { Planning } from './planning';
 import { settingsOf, type Settings } from './settings';
 
 /** Makes the plans of one schema, each once, and gathers what is wrong with its classes and options. */
-export class Planner {
+export class Planner implements Planning {
   readonly settings: Settings;
   /** Names the first rule or check that is declared async. */
   asyncReason?: string;
@@ -35,7 +36,6 @@ export class Planner {
     throw new ConfigurationError(this.problems.splice(0));
   }
 
-  /** The plan of a class. It is filled later, by `complete`, so classes may refer to each other. */
   planOf(Class: Class, mode: Mode, isOpen = mode === 'loose', tag?: Tag): Plan {
     const variants = this.plans.get(Class) ?? new Map<string, Plan>();
     const variant = JSON.stringify([mode, isOpen, tag]);
@@ -45,14 +45,14 @@ export class Planner {
         this.planOf(Subclass, mode, isOpen && !hasRules(Subclass), tag),
       );
       const members = { fields: [], checks: [], ignored: new Set<string>(), ignoresAll: excludesAll(Class) };
-      plan = prepareOnFirstUse({ Class, mode, isOpen, planOf, ...members }, this.settings);
+      const keepsUnknown = isOpen || this.settings.unknown === 'keep';
+      plan = prepareOnFirstUse({ Class, mode, isOpen, keepsUnknown, planOf, ...members }, this.settings);
       this.plans.set(Class, variants.set(variant, plan));
       this.unfilled.push([plan, tag]);
     }
     return plan;
   }
 
-  /** Plans for a class that only input reveals, once for each such class. */
   onDemand<T>(plan: (Class: Class) => T): (Class: Class) => T {
     let planned: WeakMap<Class, T> | undefined;
     return (Class) => {
@@ -66,7 +66,6 @@ export class Planner {
     };
   }
 
-  /** Gives what supplies a user's rule class or validator. */
   supplierOf<I>(Class: Class<I>): (call: ParseOptions) => I {
     if (!this.suppliers.has(Class)) {
       this.suppliers.set(Class, this.settings.inject?.(Class) ?? fromContainer(Class, this.problems));
@@ -74,12 +73,10 @@ export class Planner {
     return this.suppliers.get(Class) as (call: ParseOptions) => I;
   }
 
-  /** The listed validators of exactly this class. */
   validatorsOf(Subject: Class): Class[] {
     return this.settings.validators.filter((Class) => subjectOf(Class)?.Subject === Subject);
   }
 
-  /** Whether a class-transformer decorator with these groups applies. Unlike a rule, it needs one of them chosen. */
   isExposedIn(groups: readonly string[] | undefined): boolean {
     return !groups?.length || groups.some((group) => this.settings.groups.includes(group));
   }

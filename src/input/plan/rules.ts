@@ -1,10 +1,11 @@
+import { getMetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
 import { isAsyncFunction, isClass, type Class } from '../../reflection';
 import type { Declaration } from '../metadata/declarations';
-import { hotTestOf, isWrapper } from './built-ins';
-import { inLinearTime } from './indexed-array';
+import { inLinearTime } from './array-unique';
+import { quickTestOf, isWrapper } from './built-ins';
 import type { Rule, Test } from './plan';
-import type { Planner } from './planner';
-import { getMetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
+import type { Planning } from './planning';
+import { longestReadOf } from './text-length';
 
 /** A rule that no decorator spells out, such as the type that the compiler emitted. */
 export function impliedRule(name: string, message: string, test: Test): Rule {
@@ -13,7 +14,7 @@ export function impliedRule(name: string, message: string, test: Test): Rule {
 }
 
 /** The rule that a declaration stands for, or none where that is a problem. `place` names the property. */
-export function declaredRule(declaration: Declaration, place: string, planner: Planner): Rule | undefined {
+export function declaredRule(declaration: Declaration, place: string, planner: Planning): Rule | undefined {
   const Constraint = declaration.constraintCls as Class<ValidatorConstraintInterface>;
   if (!isClass(Constraint)) {
     return planner.refuse(`${place} has a rule without a constraint class. Look for a circular import.`);
@@ -32,14 +33,15 @@ export function declaredRule(declaration: Declaration, place: string, planner: P
 
   const constraint = rule.name === 'arrayUnique' ? inLinearTime(new Constraint()) : new Constraint();
   try {
-    return { ...rule, test: hotTestOf(declaration, constraint), constraint: () => constraint };
+    const test = quickTestOf(declaration, constraint);
+    return { ...rule, test, longestRead: test && longestReadOf(declaration), constraint: () => constraint };
   } catch (error) {
     return planner.refuse(`${place} gives the rule ${rule.name} arguments that it cannot use: ${String(error)}`);
   }
 }
 
 /** The rule as the `overrides` option leaves it: as it was, with another test, or switched off. */
-export function overridden(rule: Rule, planner: Planner): Rule | undefined {
+export function overridden(rule: Rule, planner: Planning): Rule | undefined {
   const { overrides } = planner.settings;
   if (!Object.hasOwn(overrides, rule.name)) return rule;
   const validate = overrides[rule.name];
@@ -48,6 +50,7 @@ export function overridden(rule: Rule, planner: Planner): Rule | undefined {
   return {
     ...rule,
     test: undefined,
+    longestRead: undefined,
     isAsync: isAsyncFunction(validate),
     constraint: (call) => ({ validate, defaultMessage: (args) => rule.constraint(call).defaultMessage?.(args) ?? '' }),
   };

@@ -41,7 +41,7 @@ const isCount = (value: unknown): value is number => Number.isInteger(value) && 
 const EXPECTED: Record<keyof SchemaOptions, [test: (value: unknown) => boolean, expected: string]> = {
   groups: [isNames, 'an array of strings'],
   coerce: [(value) => typeof value === 'boolean' || isNames(value), 'true, false or an array of keys'],
-  unknown: [(value) => value === 'reject' || value === 'strip', "'reject' or 'strip'"],
+  unknown: [(value) => value === 'reject' || value === 'strip' || value === 'keep', "'reject', 'strip' or 'keep'"],
   maxDepth: [(value) => isCount(value) && value <= DEEPEST, `a whole number from 1 to ${DEEPEST}`],
   maxItems: [(value) => isCount(value) || value === Infinity, 'a whole number above 0, or Infinity'],
   validators: [(value) => Array.isArray(value) && value.every(isClass), 'an array of classes'],

@@ -4,7 +4,7 @@ import { isClass, type Class } from '../../reflection';
 import type { Declaration } from '../metadata/declarations';
 import { hasRules } from '../validators';
 import type { Collection, Content, Mode } from './plan';
-import type { Planner } from './planner';
+import type { Planning } from './planning';
 import { SCALARS } from './scalars';
 
 /** What the decorators and the compiler say about a property's type. */
@@ -46,7 +46,7 @@ export function arrayClassOf({ designType }: TypeClues): ArrayConstructor | unde
 }
 
 /** What the property holds. Nested classes are planned in `mode`. */
-export function contentOf(clues: TypeClues, mode: Mode, planner: Planner): Content {
+export function contentOf(clues: TypeClues, mode: Mode, planner: Planning): Content {
   const { place, type, designType } = clues;
   const isNested = nestingOf(clues) !== undefined;
   const contentFor = (Type: unknown): Content => {
@@ -75,7 +75,7 @@ export function contentOf(clues: TypeClues, mode: Mode, planner: Planner): Conte
   return contentFor(Type);
 }
 
-function unionOf(clues: TypeClues, mode: Mode, planner: Planner): Content {
+function unionOf(clues: TypeClues, mode: Mode, planner: Planning): Content {
   const { discriminator, keepDiscriminatorProperty: isKept = false } = clues.type!.options;
   const { property, subTypes } = discriminator!;
   if (!property || !subTypes?.length || !subTypes.every(({ value }) => isClass(value))) {

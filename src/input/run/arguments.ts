@@ -1,5 +1,5 @@
+import { setOwn } from '../kinds';
 import type { Coerce, Data, Field } from '../plan/plan';
-import { setOwn } from './kinds';
 import type { Run } from './run';
 import { bindStep, checkStep } from './steps';
 
@@ -31,6 +31,7 @@ export function bindArguments(
   for (const slot of slots) {
     const { field, position, value: sent } = slot;
     slot.value = bindStep(field, sent, undefined, holder, input, slot.run, 1, coerce, slot.fork);
+    if (slot.run.isHalted) break;
     if (slot.value === sent) continue;
     if (position === undefined) holder[field.property] = slot.value;
     if (field === rest && position === undefined) {

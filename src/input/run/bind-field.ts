@@ -1,9 +1,9 @@
 import { TransformationType } from 'class-transformer';
+import { isCollection, isKeyed, isPlain } from '../kinds';
 import type { Coerce, Data, Field, Transformation } from '../plan/plan';
 import { bindShape, type Site } from './bind-shape';
 import { refuse } from './check-field';
 import { copyFree, mapItems } from './collections';
-import { isCollection, isKeyed, isPlain } from './kinds';
 import { fallbackComplaint } from './messages';
 import { awaitTransformed } from './promised';
 import type { Run } from './run';
@@ -83,8 +83,12 @@ function transform(
 
 /** Binds what the field's transforms gave. */
 export function bindTransformed(value: unknown, site: Site, run: Run, depth: number): unknown {
-  if (!(value instanceof Promise)) return bindValue(value, site, run, depth);
-  return awaitTransformed(site.field, value, site.holder, run, (given, later) => bindValue(given, site, later, depth));
+  if (value instanceof Promise) {
+    return awaitTransformed(site.field, value, site.holder, run, (given, later) =>
+      bindValue(given, site, later, depth),
+    );
+  }
+  return run.admitsRepeats(value) ? bindValue(value, site, run, depth) : value;
 }
 
 /** Coerces and binds. That comes after the transforms, which are written for the text that was sent. */

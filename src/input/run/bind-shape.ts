@@ -1,9 +1,9 @@
 import type { Class } from '../../reflection';
+import { isCollection, isKeyed, isPlain, isRecord } from '../kinds';
 import type { Content, Data, Field, Plan, Shape } from '../plan/plan';
 import type { Scalar } from '../plan/scalars';
 import { refuse } from './check-field';
 import { bindFree, mapItems, measureFree, type Visit } from './collections';
-import { isCollection, isKeyed, isPlain, isRecord } from './kinds';
 import { NO_OBJECT, fallbackComplaint } from './messages';
 import type { Run } from './run';
 

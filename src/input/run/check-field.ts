@@ -1,7 +1,7 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
 import { isThenable } from '../../async';
+import { isKeyed, itemsOf } from '../kinds';
 import type { Condition, Data, Field, Rule } from '../plan/plan';
-import { isKeyed, itemsOf } from './kinds';
 import { NO_OBJECT, complaintOf, fallbackComplaint } from './messages';
 import type { Run } from './run';
 
@@ -27,11 +27,20 @@ export function applies(field: Field, value: unknown, holder: object, run: Run):
   return true;
 }
 
-/** Runs every rule of the field. */
+/** Runs every rule of the field. Text far past a length limit meets that rule alone: others may take seconds on it. */
 export function checkRules(field: Field, value: unknown, holder: object, run: Run): void {
+  for (const limit of field.lengthLimits) {
+    if (!isFarPast(limit, value, field) || (limit.condition && !holds(limit.condition, value, holder, run))) continue;
+    return refuse(limit, field, value, holder, run);
+  }
   for (const rule of field.rules) {
     if (rule.each || rule.condition || !rule.test?.(value)) checkRule(rule, field, value, holder, run);
   }
+}
+
+function isFarPast({ each, longestRead }: Rule, value: unknown, { shape }: Field): boolean {
+  const texts = (each && itemsOf(value, shape.collection)) || [value];
+  return texts.some((text) => typeof text === 'string' && text.length > longestRead!);
 }
 
 /** Runs one rule, or leaves it for later if it is declared async. */

@@ -1,5 +1,5 @@
+import { isCollection, isPlain, setOwn } from '../kinds';
 import type { Collection, Data } from '../plan/plan';
-import { isCollection, isPlain, setOwn } from './kinds';
 import type { Run } from './run';
 
 /** An array, a `Set`, a `Map` or an object that is used as one. */
@@ -47,11 +47,12 @@ export function mapItems(
 }
 
 /** Whether the value is an ordinary array within the limits that holds no object. */
-export function isFlatArray(value: unknown, { settings }: Run, depth: number): value is unknown[] {
+export function isFlatArray(value: unknown, run: Run, depth: number): value is unknown[] {
+  const { settings } = run;
   if (!Array.isArray(value) || value.constructor !== Array) return false;
   if (value.length > settings.maxItems || depth > settings.maxDepth) return false;
   for (let at = 0; at < value.length; at++) if (typeof value[at] === 'object') return false;
-  return true;
+  return run.reads(value.length);
 }
 
 /** Holds data of no declared class to the limits. An instance of some class is opaque, and is not entered. */
@@ -74,11 +75,12 @@ export function bindFree(value: unknown, run: Run, depth: number): unknown {
   return run.settings.freeValues === 'copy' ? copyFree(value, run, depth) : measureFree(value, run, depth);
 }
 
-function isFlatObject(value: object | null, { settings }: Run, depth: number): value is Data {
+function isFlatObject(value: object | null, run: Run, depth: number): value is Data {
+  const { settings } = run;
   if (value?.constructor !== Object || depth > settings.maxDepth) return false;
   let size = 0;
   for (const key in value) if (typeof (value as Data)[key] === 'object' || ++size > settings.maxItems) return false;
-  return true;
+  return run.reads(size);
 }
 
 function pathKey(key: unknown, position: number): string | number {

@@ -1,5 +1,11 @@
 import { ConfigurationError, InvalidInputError, type Issue } from '../../errors';
+import { clip, clipKey } from './clip';
 import { MAX_ISSUES, type Finding, type Run } from './run';
+
+const LONGEST_MESSAGE = 10_000;
+
+/** No issue is added once the paths and messages have this many characters. */
+const MOST_CHARACTERS = 100_000;
 
 /** The arguments of an `InvalidInputError`. It is constructed where it is thrown, to keep its stack trace short. */
 type Refusal = [issues: Issue[], options?: ErrorOptions];
@@ -46,7 +52,7 @@ function refusalOf(findings: readonly Finding[], run: Run): Refusal {
   const complaints = findings.filter(({ complaint }) => complaint);
   const limit = complaints.find(({ complaint }) => complaint!.isLimit);
   const reported = limit ? [limit] : distinct(complaints.sort(compare)).slice(0, MAX_ISSUES);
-  const issues = reported.map((finding) => issueOf(finding, run));
+  const issues = issuesOf(reported, run);
   const hints = reported.map(({ complaint }) => complaint!.hint).filter(Boolean);
   return hints.length > 0 ? [issues, { cause: [...new Set(hints)].join('\n') }] : [issues];
 }
@@ -74,10 +80,25 @@ function distinct(sorted: readonly Finding[]): Finding[] {
   return kept;
 }
 
-function issueOf({ complaint, path, property = '' }: Finding, { settings, call }: Run): Issue {
-  const { rule, describe, context, params = [], each = false } = complaint!;
-  const text = describe(property);
+function issuesOf(findings: readonly Finding[], run: Run): Issue[] {
+  const issues: Issue[] = [];
+  let characters = 0;
+  for (const finding of findings) {
+    const issue = issueOf(finding, run);
+    issues.push(issue);
+    characters += issue.message.length;
+    for (const key of issue.path) characters += typeof key === 'string' ? key.length : 1;
+    if (characters > MOST_CHARACTERS) break;
+  }
+  return issues;
+}
+
+function issueOf(finding: Finding, { settings, call }: Run): Issue {
+  const { rule, describe, context, params = [], each = false, hasNoPath } = finding.complaint!;
+  const path = hasNoPath ? [] : finding.path.map(clipKey);
+  const property = hasNoPath ? '' : clipKey(finding.property ?? '');
+  const text = clip(String(describe(property)), LONGEST_MESSAGE);
   const issue = context === undefined ? { path, rule, message: text } : { path, rule, message: text, context };
   const message = settings.translate?.({ ...issue, property, params, each }, call.locale);
-  return typeof message === 'string' ? { ...issue, message } : issue;
+  return typeof message === 'string' ? { ...issue, message: clip(message, LONGEST_MESSAGE) } : issue;
 }

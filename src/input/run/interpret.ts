@@ -1,6 +1,7 @@
 import type { Class } from '../../reflection';
 import { inheritedMember, layoutOf } from '../plan/layout';
 import type { Data, Field, Plan, Test } from '../plan/plan';
+import { limitsFirst } from '../plan/text-length';
 import { readMember, writeMember } from './accessors';
 import { needsBinding } from './bind-shape';
 import { checkObject } from './check-object';
@@ -28,7 +29,7 @@ function slotOf(field: Field, Class: Class): Slot {
     property,
     member: inheritedMember(Class, property),
     takesPrimitives: isUnconditional && !transform && shape.content.kind === 'free',
-    tests: isUnconditional && isBuiltIn ? rules.map(({ test }) => test!) : undefined,
+    tests: isUnconditional && isBuiltIn ? limitsFirst(rules).map(({ test }) => test!) : undefined,
   };
 }
 
@@ -51,7 +52,7 @@ export function interpretBind(plan: Plan): Plan['bind'] {
 
   return function bind(input, run, depth, coerce) {
     if (input.constructor !== Object && !needsBinding(plan, input, run, depth)) return input;
-    if (!run.admits(depth, 0)) return input;
+    if (!run.admits(depth, 0) || !run.reads(fields.length)) return input;
     const failures = run.failures;
     const values: unknown[] = new Array(fields.length);
     let hasStrays = false;
@@ -101,7 +102,7 @@ export function interpretInspect(plan: Plan): Plan['inspect'] {
   const allowed = instanceKeysOf(plan);
 
   return function inspect(object, run, depth) {
-    if (!run.admits(depth, 0)) return;
+    if (!run.admits(depth, 0) || !run.reads(plan.fields.length)) return;
     const failures = run.failures;
     if (allowed) refuseExtraKeys(plan, allowed, object, run);
     for (const field of plan.fields) {

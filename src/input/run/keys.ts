@@ -2,6 +2,7 @@ import { inheritedMember, layoutOf } from '../plan/layout';
 import type { Data, Plan } from '../plan/plan';
 import { hasRules } from '../validators';
 import { UNREADABLE } from './bind-field';
+import { clipKey } from './clip';
 import { bindFree } from './collections';
 import { missingRuleHint } from './missing-rule';
 import type { Run } from './run';
@@ -28,7 +29,7 @@ export function strayKeysOf(plan: Plan): (input: Data, instance: Data, run: Run,
     strays.forEach((key, position) => {
       if (plan.ignoresAll || plan.ignored.has(key)) return;
       const mark = run.count;
-      if (plan.isOpen) keep(plan, instance, key, bindFree(input[key], run, depth + 1), run);
+      if (plan.keepsUnknown) keep(plan, instance, key, bindFree(input[key], run, depth + 1), run);
       else if (run.settings.unknown === 'reject') refuseKey(plan, key, input, run);
       run.placeProperty(mark, key, FIRST + position);
     });
@@ -37,7 +38,7 @@ export function strayKeysOf(plan: Plan): (input: Data, instance: Data, run: Run,
 
 /** The keys that an instance may have, or nothing if it may have any. */
 export function instanceKeysOf(plan: Plan): Set<string> | undefined {
-  if (!hasRules(plan.Class)) return undefined;
+  if (!hasRules(plan.Class) || (plan.keepsUnknown && !plan.isOpen)) return undefined;
   const known = plan.fields.filter(({ isKnown, transform }) => isKnown || transform?.fillsIn);
   return new Set([...known.map(({ property }) => property), ...layoutOf(plan.Class).assigned, ...plan.ignored]);
 }
@@ -61,7 +62,7 @@ function refuseKey(plan: Plan, key: string, object: Data, run: Run): void {
       key,
       unsent.map(({ keys }) => keys[0]!),
     );
-    return `property ${key} should not exist${nearest ? `; did you mean ${nearest}?` : ''}`;
+    return `property ${clipKey(key)} should not exist${nearest ? `; did you mean ${nearest}?` : ''}`;
   };
   run.complain({ rule: 'whitelistValidation', describe, hint: missingRuleHint(plan.Class, key) });
 }
@@ -69,7 +70,8 @@ function refuseKey(plan: Plan, key: string, object: Data, run: Run): void {
 function keep(plan: Plan, instance: Data, key: string, value: unknown, run: Run): void {
   if (key in instance) {
     const isData = Object.hasOwn(instance, key) && typeof instance[key] !== 'function';
-    if (!isData && !inheritedMember(plan.Class, key)?.set) return;
+    // In a class with rules, a setter could overwrite a field that has been bound.
+    if (!isData && !(plan.isOpen && inheritedMember(plan.Class, key)?.set)) return;
   }
   try {
     if (value !== undefined) instance[key] = value;

@@ -1,10 +1,12 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { itemsOf } from '../kinds';
 import { lacksOffset } from '../plan/iso-dates';
 import type { Rule } from '../plan/plan';
-import { itemsOf } from './kinds';
+import { clip } from './clip';
 import type { Complaint } from './run';
 
 const TOKEN = /\$(?:constraint(\d+)|value|property|target)/g;
+const LONGEST_QUOTE = 1000;
 const NEEDS_OFFSET = '$property must give its time with an offset, such as Z or +02:00';
 
 /** Reported for a value that should be an object, where no rule says so. */
@@ -48,7 +50,8 @@ function fillIn(template: string, { constraints, value, targetName }: Validation
   return template.replace(TOKEN, (token, position?: string) => {
     if (token === '$property') return property;
     if (token === '$target') return targetName;
-    if (token === '$value') return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token;
+    if (token === '$value')
+      return ['string', 'number', 'boolean'].includes(typeof value) ? clip(String(value), LONGEST_QUOTE) : token;
     const index = Number(position) - 1;
     return index >= 0 && index < constraints?.length ? textOf(constraints[index]) : token;
   });

@@ -12,7 +12,7 @@ export function awaitField(
   bind: (value: unknown, run: Run) => unknown,
 ): Promise<unknown> {
   const binding = run.fork();
-  const bound = promise.then((value) => bind(value, binding));
+  const bound = promise.then((value) => (binding.admitsRepeats(value) ? bind(value, binding) : value));
   // Nobody waits for it if the input fails on other grounds.
   bound.catch(() => {});
   const finish = async (later: Run): Promise<void> => {

@@ -1,11 +1,18 @@
 import type { ParseOptions } from '../options';
 import type { Settings } from '../plan/settings';
+import { repeatsIn } from './repeats';
 
 /** How many issues are reported. */
 export const MAX_ISSUES = 100;
 
 /** More are recorded than reported, because repeats and fallbacks drop out. */
 const MAX_COMPLAINTS = 4 * MAX_ISSUES;
+
+/** Counting repeats costs more than checking, so it is done only for input that turns out to have this many values. */
+const READS_BEFORE_AUDIT = 200_000;
+
+/** How many values input may repeat, unless ten times `maxItems` is more. */
+const MOST_REPEATS = 1_000_000;
 
 /** An issue without its place. Its message is made only if it is reported. */
 export interface Complaint {
@@ -20,6 +27,8 @@ export interface Complaint {
   readonly isFallback?: boolean;
   /** It ends the run, and is the only one reported. */
   readonly isLimit?: boolean;
+  /** It is about the whole input, wherever it was noticed. */
+  readonly hasNoPath?: boolean;
 }
 
 /** Work that goes on once all sync checks have passed. It reports to a run of its own. */
@@ -45,7 +54,7 @@ export interface Finding {
 /** The options of a call that has none. */
 export const NO_OPTIONS: ParseOptions = Object.freeze({});
 
-/** The state of one call. While all is well nothing in it changes, so no path is built and it can be used again. */
+/** The state of one call. While all is well it records nothing, so no path is built and it can be used again. */
 export class Run {
   readonly findings: Finding[] = [];
   /** The length of `findings`. Read before and after a step, it shows what that step found. */
@@ -56,11 +65,31 @@ export class Run {
   isHalted = false;
   /** A call is using it. */
   isTaken = false;
+  /** The run of the whole call, which counts the reads of its forks too. */
+  private origin: Run = this;
+  private readsBeforeAudit = READS_BEFORE_AUDIT;
 
   constructor(
     readonly settings: Settings,
     public call: ParseOptions,
+    /** The whole input, until its repeats have been counted. */
+    private unaudited?: unknown,
   ) {}
+
+  /** Begins another call. */
+  take(call: ParseOptions, input: unknown): void {
+    this.isTaken = true;
+    this.call = call;
+    this.unaudited = input;
+    this.readsBeforeAudit = READS_BEFORE_AUDIT;
+  }
+
+  /** Ends a call that found nothing, and lets go of the caller's objects. */
+  release(): void {
+    this.isTaken = false;
+    this.call = NO_OPTIONS;
+    this.unaudited = undefined;
+  }
 
   complain(complaint: Complaint): void {
     if (this.failures++ < MAX_COMPLAINTS || complaint.isLimit) this.add({ complaint, path: [], order: [] });
@@ -86,7 +115,9 @@ export class Run {
 
   /** A run whose findings count only if they are adopted. */
   fork(): Run {
-    return new Run(this.settings, this.call);
+    const fork = new Run(this.settings, this.call);
+    fork.origin = this.origin;
+    return fork;
   }
 
   adopt(fork: Run): void {
@@ -102,11 +133,33 @@ export class Run {
     if (this.isHalted) return false;
     if (depth > maxDepth) this.halt('maxDepth', maxDepth, `is nested more than ${maxDepth} levels deep`);
     else if (size > maxItems) this.halt('maxItems', maxItems, `must contain no more than ${maxItems} items`);
-    return !this.isHalted;
+    return !this.isHalted && this.reads(size + 1);
   }
 
-  private halt(rule: string, limit: number, text: string): void {
-    this.complain({ rule, params: [limit], isLimit: true, describe: (property) => `${property || 'input'} ${text}` });
+  /** Whether so many more values may be read. If not, the run halts. */
+  reads(count: number): boolean {
+    return (this.origin.readsBeforeAudit -= count) >= 0 || this.audit();
+  }
+
+  /** Whether shared references leave the value small enough to read. If not, the run halts. */
+  admitsRepeats(value: unknown): boolean {
+    const limit = Math.max(MOST_REPEATS, 10 * this.settings.maxItems);
+    if (typeof value !== 'object' || limit === Infinity || repeatsIn(value) <= limit) return true;
+    this.halt('maxItems', limit, `must repeat no more than ${limit} values through shared references`, true);
+    return false;
+  }
+
+  private audit(): boolean {
+    const { origin } = this;
+    if (this.isHalted || !this.admitsRepeats(origin.unaudited)) return false;
+    origin.unaudited = undefined;
+    origin.readsBeforeAudit = READS_BEFORE_AUDIT;
+    return true;
+  }
+
+  private halt(rule: string, limit: number, text: string, hasNoPath = false): void {
+    const describe = (property: string): string => `${property || 'input'} ${text}`;
+    this.complain({ rule, params: [limit], isLimit: true, hasNoPath, describe });
     this.isHalted = true;
   }
 

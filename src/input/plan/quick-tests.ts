@@ -1,6 +1,7 @@
 import * as stock from 'class-validator';
 import { namesMissingDay } from './iso-dates';
 import type { Test } from './plan';
+import { byteLengthTest, lengthTest } from './text-length';
 
 /** Gives the test for a rule's arguments, or nothing where the rule's own constraint must judge. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each rule has arguments of its own types
@@ -10,13 +11,12 @@ const UUID_VERSIONS = new Map<unknown, string>([
   ...[undefined, null, 'all'].map((version) => [version, '[1-8]'] as const),
   ...[1, 2, 3, 4, 5, 6, 7, 8].flatMap((version) => [version, `${version}`].map((key) => [key, `${version}`] as const)),
 ]);
-const MAY_COMBINE = /[\uD800-\uFE0F]/;
 
 /**
  * Built-in rules that are tested here, not by class-validator: the common ones for speed, and those that it gets
  * wrong. Each is listed with its decorator, by which it is told from a user's rule of the same name.
  */
-export const HOT_RULES = new Map<string, [decorator: (...params: never[]) => PropertyDecorator, test: TestFactory]>([
+export const QUICK_TESTS = new Map<string, [decorator: (...params: never[]) => PropertyDecorator, test: TestFactory]>([
   ['isDefined', [stock.IsDefined, () => (value) => value !== undefined && value !== null]],
   ['isNotEmpty', [stock.IsNotEmpty, () => (value) => value !== '' && value !== undefined && value !== null]],
   ['isString', [stock.IsString, () => (value) => typeof value === 'string' || value instanceof String]],
@@ -38,6 +38,7 @@ export const HOT_RULES = new Map<string, [decorator: (...params: never[]) => Pro
   ['minLength', [stock.MinLength, (min) => lengthTest(min)]],
   ['maxLength', [stock.MaxLength, (max) => lengthTest(0, max)]],
   ['isLength', [stock.Length, lengthTest]],
+  ['isByteLength', [stock.IsByteLength, byteLengthTest]],
   ['matches', [stock.Matches, patternTest]],
   ['isUuid', [stock.IsUUID, uuidTest]],
   ['isIn', [stock.IsIn, (values) => (Array.isArray(values) ? (value) => values.indexOf(value) >= 0 : undefined)]],
@@ -57,11 +58,6 @@ export function enumValues(entity: object): unknown[] {
   );
 }
 
-/** The length from which any text has `min` characters: class-validator counts up to three UTF-16 units as one. */
-export function surelyLongEnough(min: number): number {
-  return Math.max(min, 3 * Math.ceil(min) - 2);
-}
-
 /** A copy of the pattern of `@Matches`. As in class-validator, modifiers count only for one that is given as text. */
 export function patternOf(pattern: RegExp | string, modifiers?: string): RegExp {
   return new RegExp(pattern, typeof pattern === 'string' ? modifiers : undefined);
@@ -74,15 +70,6 @@ function numeric(testOf: (bound: number) => Test): TestFactory {
 function oneOfTest(values: readonly unknown[]): Test {
   const set = new Set(values);
   return (value) => set.has(value);
-}
-
-function lengthTest(min: unknown, max: unknown = Infinity): Test | undefined {
-  if (typeof min !== 'number' || typeof max !== 'number') return undefined;
-  const surelyEnough = surelyLongEnough(min);
-  const count = (text: string): boolean =>
-    MAY_COMBINE.test(text) ? stock.length(text, min, max) : text.length >= min && text.length <= max;
-  return (value) =>
-    typeof value === 'string' && ((value.length >= surelyEnough && value.length <= max) || count(value));
 }
 
 function patternTest(pattern: RegExp | string, modifiers?: string): Test {

@@ -1,4 +1,4 @@
-import type { Collection, Data } from '../plan/plan';
+import type { Collection, Data } from './plan/plan';
 
 /** Whether the value is an object with named properties: no array, date, map or other built-in kind. */
 export function isRecord(value: unknown): value is Data {

@@ -1,14 +1,15 @@
 import { layoutOf } from '../plan/layout';
 import type { Data, Plan } from '../plan/plan';
 
-/** Each optional field doubles the number of forms, and beyond four the optimizer relies on none of them. */
+/** Each optional field doubles the number of hidden classes, and beyond four the optimizer relies on none of them. */
 const MOST_VARIED = 2;
 
 /**
- * Objects without data, in the forms that a plan's instances usually have. V8 drops a form with its last object, and
- * with it all code that was optimized for it: without these, each full collection would slow an idle plan down.
+ * Objects without data, in the hidden classes that a plan's instances usually have. V8 drops a hidden class with its
+ * last object, and with it all code that was optimized for it: without these, each full
+ * collection would slow an idle plan down.
  */
-export function blanksOf({ Class, fields }: Plan, Bare: new () => Data): Data[] {
+export function hiddenClassAnchorsOf({ Class, fields }: Plan, Bare: new () => Data): Data[] {
   const { construction, defaulted } = layoutOf(Class);
   if (construction === 'construct') return [];
   const stored = fields.filter(({ keys, property }) => keys.length > 0 || defaulted.includes(property));
@@ -18,8 +19,8 @@ export function blanksOf({ Class, fields }: Plan, Bare: new () => Data): Data[] 
     forms = forms.flatMap((keys) => [keys, keys.filter((key) => key !== property)]);
   }
   return forms.map((keys) => {
-    const blank = new Bare();
-    for (const key of keys) blank[key] = null;
-    return blank;
+    const anchor = new Bare();
+    for (const key of keys) anchor[key] = null;
+    return anchor;
   });
 }
