@@ -1,17 +1,15 @@
 import type { Queue } from 'bullmq';
-import { ConflictError } from '../../errors';
-import { readFailure } from './format/outcome';
+import { noSuchJob, notFailed, readFailure, type FailedJob, type Page } from '../../jobs';
 import { bullmq } from './peers';
-import type { FailedJob } from './queue-types';
-import { checkJobId, noSuchJob } from './results';
+import { checkJobId } from './results';
 
-export async function listFailed(queue: Queue, offset: number, limit: number): Promise<FailedJob[]> {
+export async function listFailed(queue: Queue, { offset, limit }: Required<Page>): Promise<FailedJob[]> {
   const jobs = await queue.getFailed(offset, offset + limit - 1);
   return jobs.map(({ id, name, data, failedReason, stacktrace, attemptsMade, finishedOn }) => ({
     id: id!,
     name,
     data,
-    error: readFailure(failedReason),
+    error: readFailure(failedReason, 'BullMQ'),
     details: stacktrace?.at(-1) ?? failedReason,
     attempts: attemptsMade,
     failedAt: new Date(finishedOn!),
@@ -26,6 +24,6 @@ export async function replayFailed(queue: Queue, id: string): Promise<void> {
     await job.retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true });
   } catch (error) {
     if ((error as { code?: unknown }).code !== bullmq.ErrorCode.JobNotInState) throw error;
-    throw new ConflictError('Only a failed job can be replayed, and this one is waiting, running or completed.');
+    throw notFailed();
   }
 }

@@ -1,6 +1,7 @@
 import type { Queue, RedisClient } from 'bullmq';
 import { onAbort } from '../../async';
 import { PipelineError, TransientError } from '../../errors';
+import { backendOf } from './backend';
 import { gatherWrites } from './gather-writes';
 
 /**
@@ -23,8 +24,8 @@ export class Link {
     };
     const remember = (error: unknown): void => void (this.lastError = error);
     queue.on('error', remember);
-    queue.getBackend().on('ready', release);
-    queue.getBackend().client.then((client) => {
+    backendOf(queue).on('ready', release);
+    backendOf(queue).client.then((client) => {
       this.client = client;
       release();
     }, remember);

@@ -1,6 +1,6 @@
 import type * as BullMQ from 'bullmq';
-import type { PipelineError } from '../../errors';
 import type { Input } from '../../input';
+import type { FailedJob, Page } from '../../jobs';
 import type { CommandOrQuery, ResultOf, SendOptions } from '../../pipeline';
 import type { Class } from '../../reflection';
 import type { SharedOptions } from './settings';
@@ -20,21 +20,6 @@ export interface QueuedJob<Result = unknown> {
    * error. The signal ends the wait, not the job. A job that has been trimmed is a `NotFoundError`.
    */
   result(options?: { readonly signal?: AbortSignal }): Promise<Result>;
-}
-
-/** A job that has failed for good, and waits to be replayed. */
-export interface FailedJob {
-  readonly id: string;
-  /** The `@Named` name. */
-  readonly name: string;
-  /** The envelope, or whatever else the job holds. */
-  readonly data: unknown;
-  /** What `result()` rejects with. It is safe to show a caller. */
-  readonly error: PipelineError;
-  /** The last failure with its causes and stacks: for operators, not for callers. */
-  readonly details: string;
-  readonly attempts: number;
-  readonly failedAt: Date;
 }
 
 /** Stores commands and queries for workers. Its functions work detached from it, and none throws synchronously. */
@@ -68,7 +53,7 @@ export interface Queue {
   /** A job by its id, in any process. It does not ask who wants to know. */
   readonly job: (id: string) => QueuedJob;
   /** The failed jobs, newest first. Default: the first 100. */
-  readonly failed: (page?: { readonly offset?: number; readonly limit?: number }) => Promise<FailedJob[]>;
+  readonly failed: (page?: Page) => Promise<FailedJob[]>;
   /** Runs a failed job again, with fresh attempts and the same key. A job that has not failed is a `ConflictError`. */
   readonly replay: (id: string) => Promise<QueuedJob>;
   /** Lets running calls end, rejects waiting `result()` calls with a `TimeoutError`, and disconnects. */

@@ -1,20 +1,20 @@
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
-import { aCount, optionProblems } from '../../options';
-import { Admission } from './admission';
+import { enqueueArguments, readPage, reporter } from '../../jobs';
+import { aCount } from '../../options';
+import { backendOf } from './backend';
 import { listFailed, replayFailed } from './failed-jobs';
 import { Link } from './link';
+import { NewJobs } from './new-jobs';
 import { bullmq } from './peers';
 import type { EnqueueOptions, Queue, QueueOptions, QueuedJob } from './queue-types';
 import { Results } from './results';
 import {
   DEFAULT_TIMEOUT_MS,
-  aCountFromZero,
   checkedProblems,
   jobChecks,
   reconnecting,
   refuseProblems,
-  reporter,
   sharedProblems,
 } from './settings';
 
@@ -26,14 +26,14 @@ const BATCH = 500;
  * or `defaultJobOptions` say otherwise. Throws one `ConfigurationError` that lists every problem.
  */
 export function createQueue(bus: Bus, options: QueueOptions): Queue {
-  const { name, timeoutMs = DEFAULT_TIMEOUT_MS, onError: _, ...own } = options ?? {};
+  const { name, timeoutMs = DEFAULT_TIMEOUT_MS, onError, ...own } = options ?? {};
   const { sizeLimit, ...defaultJobOptions } = own.defaultJobOptions ?? {};
   refuseProblems([
     ...sharedProblems('createQueue', bus, options ?? {}),
     ...checkedProblems('defaultJobOptions', own.defaultJobOptions ?? {}, { ...jobChecks, sizeLimit: aCount }),
   ]);
-  const admission = new Admission(bus, sizeLimit);
-  const report = reporter(options);
+  const newJobs = new NewJobs(bus, sizeLimit);
+  const report = reporter(name, onError);
   const queue = new bullmq.Queue(name, {
     ...own,
     connection: reconnecting(own.connection),
@@ -63,41 +63,41 @@ export function createQueue(bus: Bus, options: QueueOptions): Queue {
     result: (call) => (closing ? Promise.reject(closed()) : results.of(id, call?.signal)),
   });
 
-  async function enqueue(target: unknown, input?: unknown, call?: EnqueueOptions): Promise<QueuedJob> {
-    if (typeof target === 'object' && target !== null) {
-      // Data that poses as an instance must not find a message through a `constructor` key.
-      return enqueue(Object.getPrototypeOf(target)?.constructor, target, input as EnqueueOptions | undefined);
-    }
-    const { name, data, opts } = await admission.one(target, input, call);
-    await link.run(() => queue.add(name, data, opts), call?.signal);
-    return job(opts.jobId);
+  // BullMQ gives the id: under `deduplication` it is that of an earlier job.
+  async function enqueue(target: unknown, input: unknown, call: EnqueueOptions | undefined): Promise<QueuedJob> {
+    const signal = call?.signal;
+    const { name, data, opts } = await newJobs.one(target, input, call);
+    return job((await link.run(() => queue.add(name, data, opts), signal)).id!);
   }
 
   async function enqueueAll(target: unknown, inputs: unknown[], call?: EnqueueOptions): Promise<QueuedJob[]> {
-    const jobs = await admission.all(target, inputs, call);
+    const signal = call?.signal;
+    const jobs = await newJobs.all(target, inputs, call);
+    const queued: QueuedJob[] = [];
     for (let at = 0; at < jobs.length; at += BATCH) {
-      await link.run(() => queue.addBulk(jobs.slice(at, at + BATCH)), at === 0 ? call?.signal : undefined);
+      const added = await link.run(() => queue.addBulk(jobs.slice(at, at + BATCH)), at === 0 ? signal : undefined);
+      for (const { id } of added) queued.push(job(id!));
     }
-    return jobs.map(({ opts }) => job(opts.jobId));
+    return queued;
   }
 
   async function close(): Promise<void> {
     if (running > 0) await new Promise<void>((resolve) => (onIdle = resolve));
     // Nothing is under way, and a polite QUIT would wait for a Redis that may be gone.
-    await Promise.all([results.close(), queue.getBackend().close(true)]);
+    await Promise.all([results.close(), backendOf(queue).close(true)]);
     await queue.close();
   }
 
   return Object.freeze({
     enqueue: ((target: unknown, input?: unknown, call?: EnqueueOptions) =>
-      whileOpen(() => enqueue(target, input, call))) as Queue['enqueue'],
+      whileOpen(() => enqueue(...enqueueArguments(target, input, call)))) as Queue['enqueue'],
     enqueueAll: ((target: unknown, inputs: unknown[], call?: EnqueueOptions) =>
       whileOpen(() => enqueueAll(target, inputs, call))) as Queue['enqueueAll'],
     job,
-    failed: (page = {}) =>
+    failed: (page) =>
       whileOpen(() => {
-        refuseProblems(optionProblems('failed', page, { offset: aCountFromZero, limit: aCount }));
-        return link.run(() => listFailed(queue, page.offset ?? 0, page.limit ?? 100));
+        const checked = readPage(page);
+        return link.run(() => listFailed(queue, checked));
       }),
     replay: (id) => whileOpen(() => link.run(() => replayFailed(queue, id))).then(() => job(id)),
     close: () => (closing ??= close()),

@@ -1,9 +1,11 @@
 import type { Queue, QueueEvents } from 'bullmq';
 import { onAbort } from '../../async';
-import { NotFoundError, TimeoutError } from '../../errors';
-import { readFailure, readResult } from './format/outcome';
+import { TimeoutError } from '../../errors';
+import { noSuchJob, readFailure, readResult } from '../../jobs';
+import { backendOf } from './backend';
 import type { Link } from './link';
 import { bullmq } from './peers';
+import { hasRemovalNote, lastEventsOf, type JobEvent } from './removed-jobs';
 import { patient } from './settings';
 
 /** Gives a job's result, or throws its error. */
@@ -14,10 +16,6 @@ const [MISSING, COMPLETED, FAILED] = [-1, 1, 2];
 
 const FIRST_SWEEP_MS = 50;
 const LONGEST_SWEEP_MS = 5000;
-
-export function noSuchJob(): NotFoundError {
-  return new NotFoundError('The queue has no such job. It may have finished and been trimmed.');
-}
 
 /** An id often comes from a URL, and BullMQ would take one of its own keys, such as `meta`, for a job. */
 export function checkJobId(queue: Queue, id: unknown): void {
@@ -30,6 +28,11 @@ export function checkJobId(queue: Queue, id: unknown): void {
  */
 export class Results {
   private readonly waiters = new Map<string, Set<(ending: Ending) => void>>();
+  /** Awaited jobs that have been seen unfinished. If one is gone, it ended during the wait. */
+  private readonly seen = new Set<string>();
+  /** Awaited jobs that Redis does not have. One search of the events serves all. */
+  private readonly missing = new Set<string>();
+  private isSearching = false;
   private readonly closing = new AbortController();
   private events: QueueEvents | undefined;
   private nextSweep: NodeJS.Timeout | undefined;
@@ -55,7 +58,10 @@ export class Results {
     const ending = await ended;
     unsubscribe?.();
     waiters.delete(wake);
-    if (waiters.size === 0) this.waiters.delete(id);
+    if (waiters.size === 0) {
+      this.waiters.delete(id);
+      this.seen.delete(id);
+    }
     return ending();
   }
 
@@ -65,7 +71,7 @@ export class Results {
     this.closing.abort();
     clearTimeout(this.nextSweep);
     // Its own close waits for a connection that may never come.
-    if (this.events) await (this.events.closing = this.events.getBackend().close(true));
+    if (this.events) await (this.events.closing = backendOf(this.events).close(true));
   }
 
   private listen(): QueueEvents {
@@ -75,18 +81,43 @@ export class Results {
       .on('completed', ({ jobId, returnvalue }) => this.end(jobId, () => readResult(returnvalue)))
       .on('failed', ({ jobId, failedReason }) => {
         // The job may have been replayed since.
-        if (this.waiters.has(jobId)) void this.lookUp(jobId, () => readFailure(failedReason));
+        if (this.waiters.has(jobId)) void this.lookUp(jobId, () => readFailure(failedReason, 'BullMQ'));
       });
   }
 
-  private async lookUp(id: string, errorIfMissing: () => unknown = noSuchJob): Promise<void> {
-    // A failure here only delays the answer until the next sweep.
-    const ask = (): Promise<unknown> => this.queue.getBackend().isFinished(id, true);
-    const found = await this.link.run(ask, this.closing.signal).catch(() => undefined);
-    const [state, text] = (found ?? []) as [number, string];
-    if (state === COMPLETED) this.end(id, () => readResult(JSON.parse(text || 'null')));
-    if (state === FAILED) this.end(id, throwing(readFailure(text)));
-    if (state === MISSING) this.end(id, throwing(errorIfMissing()));
+  private async lookUp(id: string, heardError?: () => unknown): Promise<void> {
+    const found = await this.ask(() => backendOf(this.queue).isFinished(id, true));
+    if (!found) return;
+    const [state, text] = found as [number, string];
+    if (state === COMPLETED) this.end(id, completedWith(text));
+    else if (state === FAILED) this.end(id, failedWith(text));
+    else if (state === MISSING && heardError) this.end(id, throwing(heardError()));
+    else if (state === MISSING) await this.searchEvents(id);
+    else if (this.waiters.has(id)) this.seen.add(id);
+  }
+
+  private async searchEvents(id: string): Promise<void> {
+    this.missing.add(id);
+    if (this.isSearching) return;
+    this.isSearching = true;
+    while (this.missing.size > 0) {
+      const ids = [...this.missing];
+      this.missing.clear();
+      const events = await this.ask(() => lastEventsOf(this.queue, ids));
+      if (events) for (const sought of ids) this.end(sought, this.endingOfMissing(sought, events.get(sought)));
+    }
+    this.isSearching = false;
+  }
+
+  /** A job that was kept, and trimmed before anyone waited for it, is gone although its event may linger. */
+  private endingOfMissing(id: string, last: JobEvent | undefined): Ending {
+    if (!last || last.event === 'removed' || !(this.seen.has(id) || hasRemovalNote(last))) return throwing(noSuchJob());
+    return last.event === 'completed' ? completedWith(last.returnvalue) : failedWith(last.failedReason!);
+  }
+
+  /** A failure only delays the answer until the next sweep. */
+  private ask<T>(question: () => Promise<T>): Promise<T | undefined> {
+    return this.link.run(question, this.closing.signal).catch(() => undefined);
   }
 
   private sweepAfter(delay: number): NodeJS.Timeout {
@@ -99,6 +130,14 @@ export class Results {
   private end(id: string, ending: Ending): void {
     this.waiters.get(id)?.forEach((wake) => wake(ending));
   }
+}
+
+function completedWith(text: string | undefined): Ending {
+  return () => readResult(JSON.parse(text || 'null'));
+}
+
+function failedWith(reason: string): Ending {
+  return throwing(readFailure(reason, 'BullMQ'));
 }
 
 function throwing(error: unknown): Ending {

@@ -1,7 +1,8 @@
 import type { ConnectionOptions, RedisOptions } from 'bullmq';
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
-import { aCount, aDelay, aFunction, callOrWarn, optionProblems, warn, type OptionCheck } from '../../options';
+import { aCountFromZero } from '../../jobs';
+import { aCount, aDelay, aFunction, optionProblems, type OptionCheck } from '../../options';
 
 /** What a queue and a worker both take, besides BullMQ's options. */
 export interface SharedOptions {
@@ -16,15 +17,13 @@ export interface SharedOptions {
 export const DEFAULT_TIMEOUT_MS = 5000;
 
 const PRIORITY_LIMIT = 2 ** 21 - 1;
-const isCountFromZero = (value: unknown): boolean => value === 0 || aCount[1](value);
-export const aCountFromZero: OptionCheck = ['a whole number from 0', isCountFromZero];
 
 /** BullMQ stores most wrong values, and they fail in a worker or never. */
 export const jobChecks: Record<string, OptionCheck> = {
   delay: ['milliseconds from 0', (value) => Number.isFinite(value) && (value as number) >= 0],
   priority: [
     `a whole number from 0 to ${PRIORITY_LIMIT}`,
-    (value) => isCountFromZero(value) && (value as number) <= PRIORITY_LIMIT,
+    (value) => aCountFromZero[1](value) && (value as number) <= PRIORITY_LIMIT,
   ],
   attempts: aCount,
   backoff: ['milliseconds, or { type, delay, jitter } with a jitter from 0 to 1', isBackoff],
@@ -59,8 +58,21 @@ export function sharedProblems(owner: string, bus: Bus, options: SharedOptions &
   const { url, host, path } = (connection ?? {}) as RedisOptions;
   if (typeof connection !== 'object' || connection === null || ('url' in connection && !(url || host || path))) {
     problems.push(`${owner} needs a connection: { url }, { host, port } or an ioredis client.`);
+  } else if (hasKeyPrefix(connection as ConnectionOptions)) {
+    problems.push(
+      `${owner} has a connection with a keyPrefix, under which no job would run. Use the option "prefix" instead.`,
+    );
   }
   return problems;
+}
+
+/** BullMQ looks only at a client that it is handed, and a worker hands it the client's options. */
+function hasKeyPrefix(connection: ConnectionOptions): boolean {
+  const settings = (isClient(connection) ? (connection as RedisOptions).options : connection) as
+    RedisOptions | undefined;
+  return (
+    Boolean(settings?.keyPrefix || settings?.redisOptions?.keyPrefix) || /[?&]keyPrefix=[^&]/.test(settings?.url ?? '')
+  );
 }
 
 function isTimeout(value: unknown): boolean {
@@ -83,19 +95,4 @@ export function patient(connection: ConnectionOptions): ConnectionOptions {
   if (isClient(connection) && (isCluster || !defineCommand)) return connection;
   const settings = isClient(connection) ? options : reconnecting(connection);
   return { ...settings, maxRetriesPerRequest: null, enableOfflineQueue: true, commandTimeout: undefined };
-}
-
-const WARNING_INTERVAL_MS = 60_000;
-
-/** Calls `onError`, whose own failure must hide nothing. An outage repeats one error, so warnings are spaced out. */
-export function reporter({ name, onError }: SharedOptions): (error: unknown) => void {
-  let last = { text: '', at: 0 };
-  return (error) => {
-    if (onError) {
-      callOrWarn(`The "onError" of the queue ${name}`, () => onError(error), error);
-    } else if (String(error) !== last.text || Date.now() - last.at > WARNING_INTERVAL_MS) {
-      last = { text: String(error), at: Date.now() };
-      warn(`The queue ${name} had a failure that no caller hears of.`, error);
-    }
-  };
 }

@@ -1,18 +1,18 @@
 import type * as BullMQ from 'bullmq';
 import { onAbort } from '../../async';
 import type { Bus } from '../../bus';
+import { MAX_LOST_WORKERS, reporter, type LoadPrincipal } from '../../jobs';
 import { aCount, aFunction } from '../../options';
+import { backendOf } from './backend';
 import { gatherWrites } from './gather-writes';
 import { bullmq } from './peers';
-import { Processor, type LoadPrincipal } from './processor';
-import { RunningJobs } from './running-jobs';
+import { Processor } from './processor';
 import {
   DEFAULT_TIMEOUT_MS,
   checkedProblems,
   isClient,
   patient,
   refuseProblems,
-  reporter,
   sharedProblems,
   type SharedOptions,
 } from './settings';
@@ -33,7 +33,7 @@ export interface Worker {
    * `context.signal`, and they go back to the queue.
    */
   readonly close: (options?: { readonly signal?: AbortSignal }) => Promise<void>;
-  /** For events, pausing and changing the concurrency. */
+  /** For events, pausing, changing the concurrency, and `cancelJob`. */
   readonly bullmq: BullMQ.Worker;
 }
 
@@ -42,29 +42,40 @@ export interface Worker {
  * for a day, 10,000 at most. A job fails once it has lost its worker more than 5 times.
  */
 export function createWorker(bus: Bus, options: WorkerOptions): Worker {
-  const { name, timeoutMs = DEFAULT_TIMEOUT_MS, onError: _, loadPrincipal, ...own } = options ?? {};
+  const { name, timeoutMs = DEFAULT_TIMEOUT_MS, onError, loadPrincipal, ...own } = options ?? {};
   refuseProblems([
     ...sharedProblems('createWorker', bus, options ?? {}),
     ...checkedProblems('createWorker', options ?? {}, { loadPrincipal: aFunction, concurrency: aCount }),
   ]);
-  const report = reporter(options);
-  const processor = new Processor(bus, report, loadPrincipal, own.settings?.backoffStrategy);
+  const report = reporter(name, onError);
+  const processor = new Processor(bus, report, loadPrincipal, own);
   const connection = patient(own.connection);
-  const jobs = new RunningJobs();
+  const jobs = processor.running;
   let client: BullMQ.RedisClient | undefined;
   const process: BullMQ.Processor = (job, token) =>
-    jobs.track((signal) => processor.run(job, token, signal)).finally(() => gatherWrites(client));
+    jobs.track(job, (signal) => processor.run(job, token, signal)).finally(() => gatherWrites(client));
 
   const worker = new bullmq.Worker(name, process, {
-    // With BullMQ's 1, two deployments in a row fail a job that did nothing wrong.
-    maxStalledCount: 5,
+    maxStalledCount: MAX_LOST_WORKERS,
     removeOnComplete: { age: 24 * 60 * 60, count: 10_000 },
     runRetryDelay: 1000,
     ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)),
     connection,
   });
   worker.on('error', report);
-  worker.getBackend().client.then((connected) => (client = connected), ignore);
+  backendOf(worker).client.then((connected) => (client = connected), ignore);
+
+  // BullMQ's own two would need an AbortSignal for every job, which costs more than the job's trip through the bus.
+  function cancel(chosen: readonly BullMQ.Job[], reason = 'The job was cancelled.'): boolean {
+    for (const job of chosen) jobs.abort(job, reason);
+    return chosen.length > 0;
+  }
+  worker.cancelJob = (id, reason) =>
+    cancel(
+      jobs.jobs.filter((job) => job.id === id),
+      reason,
+    );
+  worker.cancelAllJobs = (reason) => void cancel(jobs.jobs, reason);
 
   /** BullMQ's close waits for Redis for ever, so once no handler is waited for, it gets `timeoutMs` more. */
   function drain(): Promise<void> {
@@ -72,7 +83,7 @@ export function createWorker(bus: Bus, options: WorkerOptions): Worker {
     return new Promise<void>((resolve) => {
       jobs.onIdle = () => {
         clearTimeout(timer);
-        timer = setTimeout(() => (jobs.isIdle || jobs.isAborted) && resolve(cutOff()), timeoutMs);
+        timer = setTimeout(() => (jobs.size === 0 || jobs.isAborted) && resolve(cutOff()), timeoutMs);
       };
       jobs.onIdle();
       worker.close().then(resolve, report);
@@ -85,14 +96,14 @@ export function createWorker(bus: Bus, options: WorkerOptions): Worker {
   /** What was not recorded is delivered again, once its lock has run out. */
   function cutOff(): void {
     worker.off('error', report).on('error', ignore);
-    if (!isClient(connection)) worker.getBackend().connection.disconnect(false).catch(ignore);
+    if (!isClient(connection)) backendOf(worker).connection.disconnect(false).catch(ignore);
     // A second close would only wait for the first.
     worker.closing = undefined;
     void worker.close(true);
   }
 
   function abort(): void {
-    jobs.abort();
+    jobs.abortAll();
     jobs.onIdle?.();
   }
 

@@ -1,6 +1,6 @@
-import { PipelineError, UnexpectedError, errorFromJSON, type ErrorJSON } from '../../../errors';
-import { isPlain } from '../../../input';
-import { readValue, writeValue } from '../../../values';
+import { PipelineError, UnexpectedError, errorFromJSON, type ErrorJSON } from '../../errors';
+import { isPlain } from '../../input';
+import { readValue, writeValue } from '../../values';
 import { VERSION } from './envelope';
 
 /** How a job ended: its return value, or as text its reason for failing. */
@@ -9,6 +9,8 @@ export interface StoredOutcome {
   readonly value?: unknown;
   readonly error?: ErrorJSON;
   readonly status?: number;
+  /** True if the job was removed as it ended. */
+  readonly removed?: true;
 }
 
 /** A result is a stored value, as a cached or a replayed one is. It throws if the value cannot be stored. */
@@ -36,12 +38,12 @@ export function readResult(stored: unknown): unknown {
   }
 }
 
-/** The error of a failed job. BullMQ's own reasons, such as too many stalls, are plain text. */
-export function readFailure(reason: string): PipelineError {
+/** The error of a failed job. An engine's own reasons, such as too many stalls, are plain text. */
+export function readFailure(reason: string, engine: string): PipelineError {
   try {
     return errorOf(JSON.parse(reason));
   } catch {
-    return new UnexpectedError(`BullMQ failed the job: ${reason}`);
+    return new UnexpectedError(`${engine} failed the job: ${reason}`);
   }
 }
 

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { InvalidInputError } from '../../../errors';
-import { isPlain, type Data } from '../../../input';
-import { classNameOf, hidesState, writeValue } from '../../../values';
+import { InvalidInputError } from '../../errors';
+import { isPlain, type Data } from '../../input';
+import { classNameOf, hidesState, writeValue } from '../../values';
 import type { InstanceNote, StoredInput } from './envelope';
 import type { MessageClasses } from './message-classes';
 

@@ -1,7 +1,7 @@
-import { InvalidInputError, UnknownOperationError } from '../../../errors';
-import { isPlain } from '../../../input';
-import type { OptionCheck } from '../../../options';
-import type { Principal, SendOptions } from '../../../pipeline';
+import { ConfigurationError, InvalidInputError, UnknownOperationError } from '../../errors';
+import { isPlain } from '../../input';
+import type { OptionCheck } from '../../options';
+import type { Principal, SendOptions } from '../../pipeline';
 
 export const VERSION = 1;
 
@@ -61,6 +61,35 @@ export function storedPrincipal({ id, tenant, permissions }: Principal): Princip
   if (tenant !== undefined && tenant !== null) principal.tenant = tenant;
   if (permissions) principal.permissions = [...permissions];
   return principal;
+}
+
+/** The span that was active when a job was made, in W3C form. */
+export type TraceContext = Pick<Envelope, 'traceparent' | 'tracestate'>;
+
+/** Throws if the principal would not survive. */
+export function writeEnvelope(
+  name: string,
+  { input, instances }: StoredInput,
+  call: Pick<Envelope, 'principal' | 'locale' | 'coerce' | 'correlationId' | 'idempotencyKey'>,
+  trace: TraceContext | undefined,
+): Envelope {
+  const { principal, coerce, correlationId, idempotencyKey, locale } = call;
+  if (principal && !aPrincipal[1](principal)) {
+    throw new ConfigurationError(`The principal cannot be stored in a job. Give it ${aPrincipal[0]}.`);
+  }
+  return {
+    version: VERSION,
+    name,
+    input,
+    instances,
+    coerce,
+    principal: principal ? storedPrincipal(principal) : undefined,
+    correlationId,
+    idempotencyKey,
+    locale,
+    traceparent: trace?.traceparent,
+    tracestate: trace?.tracestate,
+  };
 }
 
 /** Gives a job's data as an envelope, or throws a refusal that says why it is none. */

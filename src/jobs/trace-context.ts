@@ -1,19 +1,25 @@
 import type * as Api from '@opentelemetry/api';
-import type { Envelope } from './format/envelope';
+import type { TraceContext } from './format/envelope';
 
-type TraceContext = Pick<Envelope, 'traceparent' | 'tracestate'>;
+let loaded: typeof Api | false | undefined;
 
-let otel: typeof Api | undefined;
-try {
-  otel = require('@opentelemetry/api');
-} catch {
-  // Without it there is no trace to carry. Bundlers, too, take a require within a try as optional.
+/** It is loaded with the first job, so that a program without jobs never loads it. */
+function openTelemetry(): typeof Api | undefined {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    loaded ??= require('@opentelemetry/api') as typeof Api;
+  } catch {
+    // Without it there is no trace to carry. Bundlers, too, take a require within a try as optional.
+    loaded = false;
+  }
+  return loaded || undefined;
 }
 
 const TRACEPARENT = /^00-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})$/;
 
 /** The active span in W3C form. The app's propagator is not asked: the format is fixed, and baggage is not stored. */
 export function activeTraceContext(): TraceContext | undefined {
+  const otel = openTelemetry();
   const span = otel?.trace.getSpanContext(otel.context.active());
   if (!span || !otel!.isSpanContextValid(span)) return undefined;
   return {
@@ -24,6 +30,7 @@ export function activeTraceContext(): TraceContext | undefined {
 
 /** Runs work as a child of the stored span. Without one it is a root, not a child of what started the worker. */
 export function inTraceContext<T>({ traceparent, tracestate }: TraceContext, work: () => T): T {
+  const otel = openTelemetry();
   if (!otel) return work();
   const parts = traceparent === undefined ? null : TRACEPARENT.exec(traceparent);
   if (!parts) return otel.context.active() === otel.ROOT_CONTEXT ? work() : otel.context.with(otel.ROOT_CONTEXT, work);

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { isPlain, type Data } from '../../../input';
-import { readValue } from '../../../values';
+import { isPlain, type Data } from '../../input';
+import { readValue } from '../../values';
 import { VERSION, malformed, type InstanceNote, type StoredInput } from './envelope';
 import type { MessageClasses } from './message-classes';
 

@@ -1,5 +1,5 @@
-import { Planner, type Plan } from '../../../input';
-import type { Class } from '../../../reflection';
+import { Planner, type Plan } from '../../input';
+import type { Class } from '../../reflection';
 
 /** The classes in one message's input, each named by the properties that lead to it from the message. */
 export interface MessageClasses {

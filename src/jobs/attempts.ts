@@ -1,0 +1,57 @@
+import type { LazySignal } from '../async';
+import type { Bus } from '../bus';
+import { TransientError, isRefusal } from '../errors';
+import type { Principal } from '../pipeline';
+import { storedPrincipal, type Envelope } from './format/envelope';
+import type { JobType } from './job-types';
+import { inTraceContext } from './trace-context';
+
+/** Gives the principal that a job runs as, or undefined if it is gone, so that the job runs as nobody. */
+export type LoadPrincipal = (stored: Principal) => Principal | undefined | PromiseLike<Principal | undefined>;
+
+/** A job that a worker has read, and knows how to run. */
+export interface OpenedJob {
+  readonly type: JobType;
+  readonly envelope: Envelope;
+  readonly input: unknown;
+}
+
+/** What came of one attempt. `mayRepeat` is true if another attempt is both safe and wanted. */
+export type AttemptOutcome =
+  | { readonly ok: true; readonly value: unknown }
+  | { readonly ok: false; readonly error: unknown; readonly mayRepeat: boolean };
+
+/** Runs jobs through the bus, one attempt at a time, and judges their failures. */
+export class Attempts {
+  constructor(
+    private readonly bus: Bus,
+    private readonly report: (error: unknown) => void,
+    private readonly loadPrincipal: LoadPrincipal | undefined,
+  ) {}
+
+  async run({ type, envelope, input }: OpenedJob, attempt: number, lazySignal: LazySignal): Promise<AttemptOutcome> {
+    const { correlationId, idempotencyKey, locale, coerce } = envelope;
+    let mayRepeat = false;
+    const request = (): void => void (mayRepeat = type.policy.repeats);
+    const redelivery = type.policy.repeats ? { attempt, request } : undefined;
+    try {
+      let principal = envelope.principal && storedPrincipal(envelope.principal);
+      if (principal && this.loadPrincipal) principal = await this.reload(principal, envelope, request);
+      const options = { principal, lazySignal, correlationId, idempotencyKey, locale, coerce, redelivery };
+      const value = await inTraceContext(envelope, () => this.bus.send(type.name as never, input as never, options));
+      return { ok: true, value };
+    } catch (error) {
+      return { ok: false, error, mayRepeat };
+    }
+  }
+
+  private async reload(stored: Principal, envelope: Envelope, request: () => void): Promise<Principal | undefined> {
+    try {
+      return await inTraceContext(envelope, () => this.loadPrincipal!(stored));
+    } catch (error) {
+      if (error instanceof TransientError) request();
+      if (!isRefusal(error)) this.report(error);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,18 @@
+// Messages that wait in a store: their envelope, their admission and the error policy. It knows no engine.
+export { Admission, callChecks, copyInput, enqueueArguments, type InputCopy } from './admission';
+export { Attempts, type LoadPrincipal, type OpenedJob } from './attempts';
+export {
+  DEFAULT_ATTEMPTS,
+  DEFAULT_DELAY_MS,
+  JITTER,
+  MAX_LOST_WORKERS,
+  waitAfter,
+  type RetryPolicy,
+} from './error-policy';
+export { aCountFromZero, detailsOf, noSuchJob, notFailed, readPage, type FailedJob, type Page } from './failed-jobs';
+export { readEnvelope, type Envelope } from './format/envelope';
+export { readFailure, readResult, storeError, storeResult, type StoredOutcome } from './format/outcome';
+export { readInput } from './format/read-input';
+export { jobTypesOf, type JobType } from './job-types';
+export { reporter } from './reporter';
+export { RunningJobs } from './running-jobs';
