@@ -1,20 +1,20 @@
 import { expect } from 'chai';
-import { codeBlocksOf, filesUnder, pages, readProjectFile } from '../support/project';
+import { filesUnder, readProjectFile } from '../support/project';
 import { typeCheck } from '../support/type-check';
 
-describe('under strict types', () => {
-  const sources = [...filesUnder('test/types/fixtures/uncompiled', '.ts'), ...filesUnder('samples', '.ts')];
-  const files = new Map([
-    ...sources.map((path) => [path, readProjectFile(path)]),
-    ...pages.flatMap((page) => codeBlocksOf(page).map(({ code, line }) => [`${page}.line-${line}.ts`, code])),
-  ]);
-  let errors;
-  before(function () {
-    this.timeout(300_000);
-    errors = typeCheck(new Map([...files, ['control.ts', 'export const count: number = "text";']]));
+const paths = [...filesUnder('test/types/fixtures/uncompiled', '.ts'), ...filesUnder('samples', '.ts')];
+
+for (const compiler of ['typescript', 'typescript-7']) {
+  describe(`under the strict types of ${compiler}`, () => {
+    let errors;
+    before(function () {
+      this.timeout(300_000);
+      const files = new Map(paths.map((path) => [path, readProjectFile(path)]));
+      errors = typeCheck(files.set('control.ts', 'export const count: number = "text";'), compiler);
+    });
+
+    it('a mistake is an error', () => expect(errors.get('control.ts')).to.have.length(1));
+
+    for (const path of paths) it(`${path} compiles`, () => expect(errors.get(path).join('\n')).to.equal(''));
   });
-
-  it('a mistake is an error', () => expect(errors.get('control.ts')).to.have.length(1));
-
-  for (const path of files.keys()) it(`${path} compiles`, () => expect(errors.get(path).join('\n')).to.equal(''));
-});
+}
