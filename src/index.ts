@@ -1,20 +1,7 @@
 // The public names. A room's door offers more than users see.
-export {
-  Handles,
-  createBus,
-  decorate,
-  service,
-  type Bus,
-  type BusOptions,
-  type DecorateOptions,
-  type DecoratedHandler,
-  type HandlerClass,
-  type MethodSettings,
-  type Provided,
-  type ServiceClass,
-  type ServiceEntry,
-  type ServiceSettings,
-} from './bus';
+export { Handles, type Bus, type HandlerClass } from './bus';
+export { createBus, type BusOptions } from './create-bus';
+export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
 export {
   AllowAnonymous,
   Authorize,
@@ -103,20 +90,19 @@ export {
   type TranslatableIssue,
   type Validator,
 } from './input';
+export { Command, DomainEvent, Named, Query, type CommandOrQuery, type Message, type ResultOf } from './messages';
 export {
-  Command,
   ContextKey,
   Decorates,
-  DomainEvent,
   Inner,
-  Named,
-  Query,
   Sender,
   Skip,
+  Use,
+  callTrail,
   defineMark,
   only,
+  type CallFrame,
   type Clock,
-  type CommandOrQuery,
   type Context,
   type ContextChanges,
   type ContextProvider,
@@ -127,12 +113,10 @@ export {
   type Layer,
   type Mark,
   type MarkDecorator,
-  type Message,
   type Next,
   type Operation,
   type PlacedMark,
   type Principal,
-  type ResultOf,
   type SendArguments,
   type SendOptions,
   type Stage,
@@ -147,16 +131,18 @@ export {
   Invariant,
   NoTrail,
   Returns,
-  Use,
   Valid,
-  callTrail,
   hooks,
+  service,
   suspendContracts,
   type ArgumentDecorator,
-  type CallFrame,
   type CheckedOptions,
   type Hooks,
   type MethodCall,
+  type MethodSettings,
+  type ServiceClass,
+  type ServiceEntry,
+  type ServiceSettings,
   type ValueRule,
 } from './services';
 export { Sensitive } from './values';

@@ -1,20 +1,11 @@
 import { ConfigurationError, PipelineError, UnknownOperationError, type Outcome } from '../errors';
+import { DomainEvent, kindOf } from '../messages';
 import { warn } from '../options';
-import {
-  Context,
-  Dispatch,
-  DomainEvent,
-  kindOf,
-  type HandlerDecorator,
-  type Host,
-  type Next,
-  type SendOptions,
-} from '../pipeline';
+import { Call, Context, type HandlerDecorator, type Host, type Next, type SendOptions, type Sender } from '../pipeline';
 import { classAndBasesOf, type Class } from '../reflection';
+import { HeldEvents, heldEventsKey, type Publication } from './held-events';
 import { runNested } from './nesting';
-import { Outbox, outboxKey, type Publication } from './outbox';
-import { runRedeliverable } from './redelivery';
-import { acceptedKey, type Route } from './route';
+import type { Route } from './route';
 
 /** Lets a harness see what no decorator can. */
 export interface Observer {
@@ -51,6 +42,15 @@ export class Dispatcher implements Host {
   /** The route as it is run: with the delivery of the events that it publishes. */
   delivering(route: Route): Route {
     return this.holdsEvents ? { ...route, chain: this.withEventDelivery(route) } : route;
+  }
+
+  /** Sends from within a call, or from the app if there is none. */
+  senderFor(from: Context | undefined): Sender {
+    return {
+      send: (target: unknown, input?: unknown, options?: SendOptions) => this.send(from, target, input, options),
+      trySend: (target: unknown, input?: unknown, options?: SendOptions) => this.trySend(from, target, input, options),
+      publish: (event, options) => this.publish(from, event, options),
+    } as Sender;
   }
 
   send(
@@ -94,8 +94,8 @@ export class Dispatcher implements Host {
       );
     }
     options?.signal?.throwIfAborted();
-    const outbox = from?.get(outboxKey);
-    if (outbox) await outbox.add([{ event, from: from!, options }]);
+    const held = from?.get(heldEventsKey);
+    if (held) await held.add([{ event, from: from!, options }]);
     else await this.deliver(event, () => from, options);
   }
 
@@ -123,10 +123,10 @@ export class Dispatcher implements Host {
     checkOnly = false,
   ): unknown {
     if (from !== undefined) return runNested(from, operation, chain, message, options);
-    const context = new Context(new Dispatch(this, operation, undefined, options?.correlationId, checkOnly), options);
+    const call = new Call(this, operation, undefined, options, checkOnly);
+    const context = new Context(call, options);
     if (context.aborted) throw context.signal.reason;
-    if (options?.redelivery) return runRedeliverable(chain, message, context, options.redelivery);
-    return chain(message, checkOnly ? context.withValue(acceptedKey, options?.onAccepted) : context);
+    return call.edge?.around ? call.edge.around(chain, message, context) : chain(message, context);
   }
 
   routeOf(target: unknown): Route {
@@ -143,11 +143,11 @@ export class Dispatcher implements Host {
   private withEventDelivery({ operation, chain }: Route): Next {
     const mayChange = operation.kind === 'command' || operation.kind === 'method';
     return (message, context) => {
-      const outer = context.get(outboxKey);
-      const outbox = outer?.withinCommand
-        ? new Outbox(outer.add, true)
-        : new Outbox((all) => this.deliverHeld(all, context.givenSignal), mayChange);
-      return outbox.guard(chain, message, context);
+      const outer = context.get(heldEventsKey);
+      const held = outer?.withinCommand
+        ? new HeldEvents(outer.add, true)
+        : new HeldEvents((all) => this.deliverHeld(all, context.givenSignal), mayChange);
+      return held.guard(chain, message, context);
     };
   }
 
@@ -155,7 +155,7 @@ export class Dispatcher implements Host {
     for (const { event, from, options } of publications) {
       // The work has taken effect, so a caller who has left by now must not cost the listeners their event.
       const publisher = (): Context =>
-        from.detach(signal?.aborted ? undefined : signal).withValue(outboxKey, undefined);
+        from.detach(signal?.aborted ? undefined : signal).withValue(heldEventsKey, undefined);
       await this.deliver(event, publisher, options);
     }
   }

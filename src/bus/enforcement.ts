@@ -1,15 +1,17 @@
 import { hasRules } from '../input';
 import {
+  Contracts,
   Skip,
+  Use,
   collectMarks,
   labelOf,
   markedMethodsOf,
+  targetOf,
   type HandlerDecorator,
   type Operation,
   type PlacedMark,
 } from '../pipeline';
 import type { Class } from '../reflection';
-import { Contracts, Use, hasContracts, hasInvariants, methodOf, returnsOf } from '../services';
 import { messagesHandledBy } from './handles';
 
 /** Marks and property rules that promise something which no decorator of the list delivers. */
@@ -38,17 +40,10 @@ export function unenforcedIn(operation: Operation, decorators: readonly HandlerD
   if (messageClass && !decorators.some(({ binds }) => binds) && hasRules(messageClass)) {
     problems.push(`${labelOf(operation)} has property rules that nothing checks. Add validation() to "decorators".`);
   }
-  if (!decorators.some(({ enforces }) => enforces?.includes(Contracts)) && hasUncheckedContracts(operation)) {
+  if (!decorators.some(({ enforces }) => enforces?.includes(Contracts)) && targetOf(operation).hasContracts()) {
     problems.push(`${labelOf(operation)} has a contract that nothing enforces. Add validation() to "decorators".`);
   }
   return problems;
-}
-
-/** Those that `@Checked` does not cover. */
-function hasUncheckedContracts(operation: Operation): boolean {
-  const served = methodOf(operation);
-  if (!served) return returnsOf(operation).length > 0;
-  return !served.checked && (hasContracts(served) || hasInvariants(operation.handlerClass));
 }
 
 /** Marks on methods of a handler or a message that no chain goes around. */

@@ -6,7 +6,7 @@ const describe = (decorator: string, notes: readonly string[]): string =>
   notes.length === 0 ? decorator : `${decorator}: ${notes.join('; ')}`;
 
 /** One chain from the outside in, and then the decorators that stayed out of it. */
-export function explainRoute({ operation, links, ending }: Route, removed: readonly string[]): string {
+export function explainRoute({ operation, links, lastStep }: Route, removed: readonly string[]): string {
   const active = links.filter((link) => link.active);
   const absent = new Map<string, string[]>(removed.map((name) => [name, [`without('${name}')`]]));
   for (const { decorator, notes } of links.filter((link) => isWorthMention(link, active))) {
@@ -16,7 +16,7 @@ export function explainRoute({ operation, links, ending }: Route, removed: reado
   return [
     `${operation.name} (${operation.sync ? 'sync ' : ''}${operation.kind}${alias})`,
     ...active.map(({ stage, decorator, notes }) => row(stage, describe(decorator, notes))),
-    row(operation.kind === 'method' ? 'service' : 'handler', ending),
+    row(operation.kind === 'method' ? 'service' : 'handler', lastStep),
     ...[...absent].map(([name, notes]) =>
       row('left out', describe(name, notes.length > 0 ? notes : ['its wrap returned next'])),
     ),

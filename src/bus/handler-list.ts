@@ -1,4 +1,5 @@
-import { collectMarks, createOperation, kindOf, stableNameOf, type Operation } from '../pipeline';
+import { kindOf, stableNameOf } from '../messages';
+import { collectMarks, createOperation, type Operation } from '../pipeline';
 import type { Class } from '../reflection';
 import { messagesHandledBy } from './handles';
 

@@ -1,5 +1,6 @@
 import { injectable } from 'tsyringe';
-import type { Context, Message, ResultOf } from '../pipeline';
+import type { Message, ResultOf } from '../messages';
+import type { Context } from '../pipeline';
 import { requireLegacyDecorators, type AbstractClass, type Class } from '../reflection';
 
 /** A class whose `handle` fits `M`. As a property, unlike in `Handler`, its parameter is compared strictly. */

@@ -1,11 +1,11 @@
 import { onAbort, settle } from '../async';
 import { ConfigurationError, PipelineError, TimeoutError } from '../errors';
-import { Dispatch, type Context, type Next, type Operation, type SendOptions } from '../pipeline';
+import { Call, type Context, type Next, type Operation, type SendOptions } from '../pipeline';
 
 const MAX_DEPTH = 100;
 
 /** Outermost calls that have hit the limit. All their further nesting fails, or a branching runaway would never end. */
-const runaways = new WeakMap<Dispatch, ConfigurationError>();
+const runaways = new WeakMap<Call, ConfigurationError>();
 
 /** Runs a chain as work that is nested in the call of `from`. It stays synchronous if the chain does. */
 export function runNested(
@@ -15,12 +15,12 @@ export function runNested(
   message: unknown,
   options?: SendOptions,
 ): unknown {
-  const lineage = from.dispatch.lineage();
+  const lineage = from.call.lineage();
   refuseRunaway(lineage, operation);
   if (operation.kind === 'command') refuseWithinQuery(lineage, operation);
 
-  const dispatch = new Dispatch(from.dispatch.host, operation, from.dispatch, options?.correlationId, false);
-  const [context, release] = followBothSignals(from, from.nest(dispatch, options));
+  const call = new Call(from.call.host, operation, from.call, options);
+  const [context, release] = followBothSignals(from, from.nest(call, options));
   if (context.aborted) {
     release();
     throw context.signal.reason;
@@ -45,10 +45,10 @@ export function runNested(
   );
 }
 
-function refuseRunaway(lineage: readonly Dispatch[], operation: Operation): void {
+function refuseRunaway(lineage: readonly Call[], operation: Operation): void {
   const outermost = lineage.at(-1)!;
   if (lineage.length >= MAX_DEPTH && !runaways.has(outermost)) {
-    const operations = [operation, ...lineage.map((dispatch) => dispatch.operation)];
+    const operations = [operation, ...lineage.map((call) => call.operation)];
     const repeat = operations.indexOf(operation, 1);
     const path = operations.slice(0, repeat < 0 ? 5 : repeat + 1).map(({ name }) => name);
     const problem = `Calls are nested more than ${MAX_DEPTH} deep: … ${path.reverse().join(' → ')}. Give the recursion an end, or use a loop.`;
@@ -58,7 +58,7 @@ function refuseRunaway(lineage: readonly Dispatch[], operation: Operation): void
   if (runaway) throw runaway;
 }
 
-function refuseWithinQuery(lineage: readonly Dispatch[], command: Operation): void {
+function refuseWithinQuery(lineage: readonly Call[], command: Operation): void {
   const query = lineage.find(({ operation }) => operation.kind === 'query');
   if (!query) return;
   throw new ConfigurationError(

@@ -3,14 +3,14 @@ import { withScope, type Dependency, type Injection, type Injector, type Token }
 import { binderOf } from '../input';
 import { notingProblems } from '../options';
 import {
-  ContextKey,
+  Contracts,
   compose,
   exclusionsOf,
   labelOf,
+  wouldWait,
   type ClassWiring,
   type Clock,
   type Context,
-  type Handler,
   type HandlerDecorator,
   type Link,
   type Next,
@@ -19,90 +19,64 @@ import {
   type Stage,
 } from '../pipeline';
 import { isAsyncFunction, type Class } from '../reflection';
-import { Contracts, exemptions, withSuspension } from '../services';
-import { withOutbox } from './outbox';
-import { withAmbientContext } from './services/ambient';
-import { keptSync, wouldWait } from './services/sync-chains';
+import type { Extension } from './extension';
+import { holdingEvents } from './held-events';
+import type { LastStep } from './last-step';
 
 /** An operation with its finished chain. */
 export interface Route {
   readonly operation: Operation;
   readonly chain: Next;
   readonly links: readonly Link[];
-  /** What `explain` says of the handler. */
-  readonly ending: string;
-}
-
-/** The innermost step of a chain. */
-export interface Ending {
-  readonly run: Next;
-  readonly needsScope: boolean;
-  readonly description: string;
-  /** Takes raw input to what the `policy` stage sees, for a method that no decorator does that for. */
-  readonly bind?: (next: Next) => Next;
+  /** What `explain` says of the last step. */
+  readonly lastStep: string;
 }
 
 /** What a route is built from. */
-export interface Workshop {
+export interface RouteParts {
   readonly decorators: readonly HandlerDecorator[];
   /** Those of `decorators` that `@Use` put on this operation. */
   readonly attached: readonly HandlerDecorator[];
   readonly slots: readonly Slot[];
   readonly injector: Injector;
+  readonly extension: Extension;
   readonly clock: Clock;
   readonly family: object;
   /** False if no event can be heard, so that no chain pays for holding events back. */
   readonly holdsEvents: boolean;
-  /** Whether a singleton among these dependencies holds a service. */
-  readonly holdsService: (root: Dependency) => boolean;
   readonly problems: string[];
 }
 
-export function handlerEnding({ resolve, lifetime, needsScope }: Injection, { handlerClass }: Operation): Ending {
-  return {
-    needsScope,
-    description: `${handlerClass.name} (${lifetime})`,
-    run: function handler(message, context) {
-      if (context.aborted) throw context.signal.reason;
-      if (exemptions.isSuspended) return unsuspended(handler, message, context);
-      const instance = (context.dispatch.handler = resolve(context) as Handler);
-      return instance.handle(message as never, context);
-    },
-  };
-}
-
-/** A message that is sent while contracts are suspended is another request. */
-function unsuspended(handler: Next, message: unknown, context: Context): unknown {
-  return withSuspension(false, () => handler(message, context));
-}
-
-/** `endingFor` is told whether a decorator in the chain checks the operation's contracts. */
+/**
+ * Composes the decorators of one operation, with the bus's own steps between their stages.
+ * `lastStepFor` is told whether a decorator in the chain checks the operation's contracts.
+ */
 export function buildRoute(
   operation: Operation,
-  endingFor: (checksContracts: boolean) => Ending,
-  workshop: Workshop,
+  lastStepFor: (checksContracts: boolean) => LastStep,
+  parts: RouteParts,
 ): Route {
-  const { decorators, attached, slots, injector, clock, holdsEvents, problems } = workshop;
+  const { decorators, attached, slots, injector, extension, clock, family, holdsEvents, problems } = parts;
   const { messageClass, sync } = operation;
   const exclusions = exclusionsOf(operation, decorators, attached, problems);
   const included = decorators.filter((decorator) => !exclusions.has(decorator));
   const isBound = included.some(({ binds }) => binds);
-  const ending = endingFor(included.some(({ enforces }) => enforces?.includes(Contracts)));
+  const lastStep = lastStepFor(included.some(({ enforces }) => enforces?.includes(Contracts)));
   const notes: string[] = [];
-  let needsScope = ending.needsScope;
-  let holdsService = false;
+  const injected: Dependency[] = [];
+  let needsScope = lastStep.needsScope;
   let composing = true;
 
   const use = <T>(inject: () => Injection): ((context: Context) => T) => {
     if (!composing) throw new ConfigurationError('operation.inject was called after start-up. Call it in wrap itself.');
     const injection = inject();
     needsScope ||= injection.needsScope;
-    holdsService ||= workshop.holdsService(injection.root);
+    injected.push(injection.root);
     return injection.resolve as (context: Context) => T;
   };
   const wiring: ClassWiring = Object.assign(operation, {
     clock,
-    family: workshop.family,
+    family,
     hasDecorator: (name) => included.some((decorator) => decorator.name === name),
     explain: (text) => void (composing && notes.push(text)),
     inject: (token) => use(() => injector.inject(token as Token, labelOf(operation))),
@@ -117,40 +91,37 @@ export function buildRoute(
     needsScope = false;
     return scoped;
   };
-  const holdEvents = (chain: Next): Next => (holdsEvents ? withOutbox(chain) : chain);
+  const holdEvents = (chain: Next): Next => (holdsEvents ? holdingEvents(chain) : chain);
   const steps: Partial<Record<Stage, (chain: Next) => Next>> = {
     // All that is inside this stage is one attempt.
     transaction: (chain) => holdEvents(closeScope(chain)),
     app: (chain) => (messageClass ? stopIfChecking(chain) : chain),
     policy: (chain) =>
-      messageClass && !isBound ? bindTo(messageClass, chain, problems) : (ending.bind?.(chain) ?? chain),
+      messageClass && !isBound ? bindTo(messageClass, chain, problems) : (lastStep.bind?.(chain) ?? chain),
     observe: closeScope,
   };
 
-  const { chain, links } = compose(ending.run, {
+  const { chain, links } = compose(lastStep.run, {
     operation: wiring,
-    slots: sync ? slots.map(keptSync) : slots,
+    slots,
     exclusions,
     notes,
     problems,
     aroundLayer(inner, stage) {
-      const layer = holdsService ? withAmbientContext(inner) : inner;
-      holdsService = false;
+      const layer = extension.aroundLayer(inner, injected.splice(0));
       // A timeout fails an attempt that goes on running, and that may yet publish.
       return stage === 'resilience' ? holdEvents(layer) : layer;
     },
     aroundStage: (inner, stage) => steps[stage]?.(inner) ?? inner,
   });
   composing = false;
-  return { operation: Object.freeze(operation), chain, links, ending: ending.description };
+  return { operation: Object.freeze(operation), chain, links, lastStep: lastStep.description };
 }
-
-export const acceptedKey = new ContextKey<((context: Context) => void) | undefined>('onAccepted');
 
 function stopIfChecking(next: Next): Next {
   return function checked(message, context) {
-    if (!context.dispatch.checkOnly) return next(message, context);
-    context.get(acceptedKey)?.(context);
+    if (!context.call.checkOnly) return next(message, context);
+    context.call.edge?.accepted?.(context);
     return message;
   };
 }

@@ -1,8 +1,16 @@
 import { isThenable } from '../async';
-import { PipelineError, UnexpectedError, isRefusal } from '../errors';
+import { PipelineError, UnexpectedError, isBrokenContract, isRefusal } from '../errors';
 import { aFunction, callOrWarn, heardErrors, optionProblems, warn } from '../options';
-import { isAbort, type Context, type HandlerDecorator } from '../pipeline';
-import { addOperationFrame, callTrail, isBrokenContract, trailClock, type CallFrame } from '../services';
+import {
+  addFrame,
+  callTrail,
+  isAbort,
+  targetOf,
+  trailClock,
+  type CallFrame,
+  type Context,
+  type HandlerDecorator,
+} from '../pipeline';
 
 /** Options of `exceptionHandling()`. */
 export interface ExceptionHandlingOptions {
@@ -55,7 +63,7 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
     const outgoing = typed(error, context);
     // A checked method knows nothing of the call that it runs in.
     if (isBrokenContract(error) && !error.correlationId) Object.assign(error, { correlationId: context.correlationId });
-    addOperationFrame(outgoing, error, message, context, began);
+    addFrame(outgoing, targetOf(context.operation).frameFor(message, context, error), began, error);
     if (!isRefusal(outgoing)) hear(outgoing, context);
     throw outgoing;
   }

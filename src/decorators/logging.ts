@@ -1,9 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { settle } from '../async';
 import { callOrWarn, optionProblems } from '../options';
-import { ContextKey, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
-import { redactedArguments, type MethodCall } from '../services';
-import { redacted } from '../values';
+import { ContextKey, targetOf, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
 import { SUCCESS, endingOf, type Ending } from './ending';
 
 /** A logger that takes fields and then a message, as pino does. */
@@ -72,9 +70,9 @@ function problemsWith(options: LoggingOptions): string[] {
 /** Raw input is no instance yet, so nothing in it is known to be sensitive. */
 function noteInput(next: Next, operation: Wiring): Next {
   operation.explain('notes the input');
+  const target = targetOf(operation);
   return function logInput(message, context) {
-    context.get(findingsKey)!.input =
-      operation.kind === 'method' ? redactedArguments(operation, message as MethodCall) : redacted(message);
+    context.get(findingsKey)!.input = target.redact(message);
     return next(message, context);
   };
 }

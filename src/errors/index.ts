@@ -1,4 +1,5 @@
 // The error classes.
+export { brokenContract, isBrokenContract } from './broken-contract';
 export { errorFromJSON } from './error-from-json';
 export { ConfigurationError, TimeoutError, TransientError, UnexpectedError } from './faults';
 export { BrokenRuleError, InvalidInputError } from './issue-errors';

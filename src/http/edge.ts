@@ -1,8 +1,9 @@
 import { LazySignal, isThenable } from '../async';
 import type { Bus } from '../bus';
 import { ConfigurationError } from '../errors';
+import { kindOf, type CommandOrQuery } from '../messages';
 import { optionProblems, type OptionCheck } from '../options';
-import { isAbortBy, kindOf, type CommandOrQuery, type Operation } from '../pipeline';
+import { isAbortBy, type Operation } from '../pipeline';
 import type { Class } from '../reflection';
 import { CLIENT_GONE, success, type Answer } from './answers';
 import { answerFailure } from './failures';
@@ -54,7 +55,7 @@ export function endpointsOf<Request>(
         const result = await bus.send(Message, input as never, {
           principal,
           signal: signal instanceof LazySignal ? undefined : signal,
-          lazySignal: signal instanceof LazySignal ? signal : undefined,
+          edge: signal instanceof LazySignal ? { signal } : undefined,
           correlationId,
           coerce,
           locale: localeOf(headers),

@@ -29,15 +29,18 @@ export class Injector {
   ) {
     verifyInternals();
     this.graph = new Graph(container, (resolution) => this.containerFor(resolution));
-    for (const provider of providers) {
-      const make = ({ context }: Resolution): unknown => provider.resolve(context);
-      this.graph.supplied.set(provider.token, () => ({
-        name: nameOf(provider.token),
-        lifetime: 'scoped',
-        needs: [],
-        make,
-      }));
-    }
+    for (const provider of providers) this.provide(provider);
+  }
+
+  /** Supplies a token from the call, whatever the container or an earlier provider says. */
+  provide(provider: ContextProvider): void {
+    const make = ({ context }: Resolution): unknown => provider.resolve(context);
+    this.graph.supplied.set(provider.token, () => ({
+      name: nameOf(provider.token),
+      lifetime: 'scoped',
+      needs: [],
+      make,
+    }));
   }
 
   inject(token: Token, neededBy: string): Injection {

@@ -15,3 +15,4 @@ export { isCollection, isPlain, isRecord, setOwn } from './kinds';
 export { binderOf, checkerOf, hasRules, schemaOf, type Schema } from './schema';
 export { SelfCheck, Validates, type CheckOptions, type Report, type Validator } from './validators';
 export { valuesCheckerOf, type ValueContract, type ValuesChecker } from './values';
+export { isAsyncConstraint } from './metadata/declarations';

@@ -3,7 +3,7 @@ import type { Bus } from '../bus';
 import { ConfigurationError, InvalidInputError } from '../errors';
 import { isPlain, isRecord } from '../input';
 import type { OptionCheck } from '../options';
-import type { Context, Principal, SendOptions } from '../pipeline';
+import type { Edge, Principal, SendOptions } from '../pipeline';
 import { aCoerce, aText, writeEnvelope, type Envelope, type StoredInput } from './format/envelope';
 import { readInput } from './format/read-input';
 import { writeInput } from './format/write-input';
@@ -71,8 +71,8 @@ export class Admission {
     const { signal, locale, coerce, correlationId = id, idempotencyKey = id } = options;
     const trace = activeTraceContext();
     let principal: Principal | undefined;
-    const onAccepted = (context: Context): void => void (principal = context.principal);
-    const call = { principal: options.principal, signal, correlationId, locale, idempotencyKey, coerce, onAccepted };
+    const edge: Edge = { accepted: (context) => void (principal = context.principal) };
+    const call = { principal: options.principal, signal, correlationId, locale, idempotencyKey, coerce, edge };
 
     const outcome = await this.bus.check(name, 'stored' in copy ? readInput(copy.stored, classes) : copy.input, call);
     if (!outcome.ok) throw outcome.error;

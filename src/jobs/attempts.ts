@@ -1,9 +1,10 @@
 import type { LazySignal } from '../async';
 import type { Bus } from '../bus';
 import { TransientError, isRefusal } from '../errors';
-import type { Principal } from '../pipeline';
+import type { Edge, Principal } from '../pipeline';
 import { storedPrincipal, type Envelope } from './format/envelope';
 import type { JobType } from './job-types';
+import { redelivering } from './redelivery';
 import { inTraceContext } from './trace-context';
 
 /** Gives the principal that a job runs as, or undefined if it is gone, so that the job runs as nobody. */
@@ -29,15 +30,15 @@ export class Attempts {
     private readonly loadPrincipal: LoadPrincipal | undefined,
   ) {}
 
-  async run({ type, envelope, input }: OpenedJob, attempt: number, lazySignal: LazySignal): Promise<AttemptOutcome> {
+  async run({ type, envelope, input }: OpenedJob, attempt: number, signal: LazySignal): Promise<AttemptOutcome> {
     const { correlationId, idempotencyKey, locale, coerce } = envelope;
     let mayRepeat = false;
     const request = (): void => void (mayRepeat = type.policy.repeats);
-    const redelivery = type.policy.repeats ? { attempt, request } : undefined;
+    const edge: Edge = { signal, ...(type.policy.repeats && redelivering({ attempt, request })) };
     try {
       let principal = envelope.principal && storedPrincipal(envelope.principal);
       if (principal && this.loadPrincipal) principal = await this.reload(principal, envelope, request);
-      const options = { principal, lazySignal, correlationId, idempotencyKey, locale, coerce, redelivery };
+      const options = { principal, correlationId, idempotencyKey, locale, coerce, edge };
       const value = await inTraceContext(envelope, () => this.bus.send(type.name as never, input as never, options));
       return { ok: true, value };
     } catch (error) {

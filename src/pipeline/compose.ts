@@ -1,8 +1,10 @@
 import { ConfigurationError } from '../errors';
+import { isAsyncFunction } from '../reflection';
 import { Context } from './context';
 import { STAGES, type HandlerDecorator, type Next, type Stage } from './decorator';
 import { labelOf, type Wiring } from './operation';
 import type { Slot } from './order';
+import { wouldWait } from './sync-chains';
 
 /** What became of one layer in one chain. */
 export interface Link {
@@ -51,6 +53,7 @@ export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: L
 function wrap({ decorator, layer }: Slot, next: Next, { operation, problems }: ChainPlan): Next {
   try {
     const wrapped = layer.wrap(next, operation);
+    if (operation.sync && isAsyncFunction(wrapped)) throw wouldWait(decorator.name, operation);
     if (typeof wrapped === 'function') return wrapped;
     problems.push(
       `The decorator ${decorator.name} gave no function from wrap. Return (message, context) => …, or next to stay out.`,

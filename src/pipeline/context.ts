@@ -1,5 +1,5 @@
 import { LazySignal } from '../async';
-import type { Dispatch } from './dispatch';
+import type { Call } from './call';
 import type { Operation } from './operation';
 import type { Principal, SendOptions, Sender } from './sender';
 import type { Transaction } from './transaction';
@@ -37,37 +37,39 @@ export class Context implements Sender {
   declare readonly locale: string | undefined;
   declare readonly idempotencyKey: string | undefined;
   declare readonly coerce: SendOptions['coerce'];
+  declare readonly timeZone: string | undefined;
   /** From 1. Layers outside `retry()` see 1, or in a queue's worker the job's attempt. */
   declare readonly attempt: number;
   declare readonly transaction: Transaction | undefined;
   /** @internal */
-  declare readonly dispatch: Dispatch;
+  declare readonly call: Call;
   /** @internal */
   declare readonly givenSignal: AbortSignal | LazySignal | undefined;
   /** @internal */
   declare readonly entries: Entry | undefined;
 
   /** @internal */
-  constructor(dispatch: Dispatch, options: SendOptions | undefined) {
-    this.dispatch = dispatch;
+  constructor(call: Call, options: SendOptions | undefined) {
+    this.call = call;
     this.principal = options?.principal ?? undefined;
-    this.givenSignal = options?.signal ?? options?.lazySignal;
+    this.givenSignal = options?.signal ?? options?.edge?.signal;
     this.locale = options?.locale;
     this.idempotencyKey = options?.idempotencyKey;
     this.coerce = options?.coerce;
+    this.timeZone = options?.timeZone;
     this.attempt = 1;
     this.transaction = undefined;
     this.entries = undefined;
   }
 
   get operation(): Operation {
-    return this.dispatch.operation;
+    return this.call.operation;
   }
 
   /** The caller's signal, or one that is made when it is first read. */
   get signal(): AbortSignal {
     const given = this.givenSignal;
-    return given instanceof LazySignal ? given.signal : (given ?? this.dispatch.signalThatNeverAborts);
+    return given instanceof LazySignal ? given.signal : (given ?? this.call.signalThatNeverAborts);
   }
 
   /** The same as `signal.aborted`, without the cost of making a signal. */
@@ -76,37 +78,37 @@ export class Context implements Sender {
   }
 
   get correlationId(): string {
-    return this.dispatch.correlationId;
+    return this.call.correlationId;
   }
 
   /** True under `bus.check`, where `next` gives the valid message and no handler runs. */
   get checkOnly(): boolean {
-    return this.dispatch.checkOnly;
+    return this.call.checkOnly;
   }
 
   /** How many nested commands have run, or are running, outside any transaction that could undo them. */
   get effects(): number {
-    return this.dispatch.effects;
+    return this.call.effects;
   }
 
   // These three are getters so that they survive destructuring, and cost nothing until they are used.
   get send(): Sender['send'] {
     return ((target: unknown, input?: unknown, options?: SendOptions) =>
-      this.dispatch.host.send(this, target, input, options)) as Sender['send'];
+      this.call.host.send(this, target, input, options)) as Sender['send'];
   }
 
   get trySend(): Sender['trySend'] {
     return ((target: unknown, input?: unknown, options?: SendOptions) =>
-      this.dispatch.host.trySend(this, target, input, options)) as Sender['trySend'];
+      this.call.host.trySend(this, target, input, options)) as Sender['trySend'];
   }
 
   get publish(): Sender['publish'] {
-    return (event, options) => this.dispatch.host.publish(this, event, options);
+    return (event, options) => this.call.host.publish(this, event, options);
   }
 
   /** Tells `onError` of a failure that must not fail the call. With no `onError` it becomes a process warning. */
   report(error: unknown): void {
-    this.dispatch.host.report(error, this);
+    this.call.host.report(error, this);
   }
 
   /**
@@ -114,7 +116,7 @@ export class Context implements Sender {
    * False means that nobody else will repeat it.
    */
   deferRetry(error: unknown): boolean {
-    return this.dispatch.deferRetry(error);
+    return this.call.lineage().at(-1)!.edge?.deferRetry?.(error, this.call) ?? false;
   }
 
   with(changes: ContextChanges): Context {
@@ -140,8 +142,8 @@ export class Context implements Sender {
   }
 
   /** @internal The first context of a call that is nested in this one. */
-  nest(dispatch: Dispatch, options: SendOptions | undefined): Context {
-    const draft: Draft = new Context(dispatch, options);
+  nest(call: Call, options: SendOptions | undefined): Context {
+    const draft: Draft = new Context(call, options);
     draft.principal ??= this.principal;
     draft.givenSignal ??= this.givenSignal;
     draft.locale ??= this.locale;
@@ -160,12 +162,13 @@ export class Context implements Sender {
 
   // Being private, this also keeps a spread copy of a context from compiling: it would lack the getters.
   private copy(): Draft {
-    const draft: Draft = new Context(this.dispatch, undefined);
+    const draft: Draft = new Context(this.call, undefined);
     draft.principal = this.principal;
     draft.givenSignal = this.givenSignal;
     draft.locale = this.locale;
     draft.idempotencyKey = this.idempotencyKey;
     draft.coerce = this.coerce;
+    draft.timeZone = this.timeZone;
     draft.attempt = this.attempt;
     draft.transaction = this.transaction;
     draft.entries = this.entries;

@@ -2,7 +2,7 @@ import { inject, injectable } from 'tsyringe';
 import { requireLegacyDecorators, type Class } from '../reflection';
 import type { Context } from './context';
 import type { HandlerDecorator, Next } from './decorator';
-import type { Handler } from './messages';
+import type { Handler } from './handler';
 import type { Wiring } from './operation';
 
 /** A class marked `@Decorates`. */

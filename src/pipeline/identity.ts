@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { stableNameOf } from './messages';
+import { stableNameOf } from '../messages';
 import type { Operation } from './operation';
 import type { Principal } from './sender';
 

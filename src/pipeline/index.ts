@@ -1,7 +1,9 @@
 // Messages, marks, the context, the decorator contract, order and composition. It knows no concrete decorator.
+export { Call, type Host } from './call';
 export { systemClock, type Clock } from './clock';
 export { compose, type Link } from './compose';
 export { Context, ContextKey, type ContextChanges } from './context';
+export type { ContextProvider, HandlerDecorator, Layer, Next, Stage } from './decorator';
 export {
   Decorates,
   INNER,
@@ -12,9 +14,9 @@ export {
   type DecoratorClass,
 } from './decorator-class';
 export { readDecorators } from './decorator-list';
-export type { ContextProvider, HandlerDecorator, Layer, Next, Stage } from './decorator';
-export { Dispatch, type Host } from './dispatch';
+export type { Edge } from './edge';
 export { exclusionsOf } from './exclusions';
+export type { Handler } from './handler';
 export { callerOf, misplaced, namingProblems, storedNameOf } from './identity';
 export { isAbort, isAbortBy } from './is-abort';
 export { markProblems } from './mark-checks';
@@ -27,22 +29,14 @@ export {
   type MarkDecorator,
   type PlacedMark,
 } from './marks';
-export {
-  Command,
-  DomainEvent,
-  Named,
-  Query,
-  kindOf,
-  stableNameOf,
-  type CommandOrQuery,
-  type Handler,
-  type Message,
-  type ResultOf,
-} from './messages';
 export { only } from './only';
 export { createOperation, labelOf, type Operation, type Wiring } from './operation';
 export { orderLayers, type Slot } from './order';
 export { outermostOf } from './outermost';
-export { Sender, type Principal, type Redelivery, type SendArguments, type SendOptions } from './sender';
+export { Sender, type Principal, type SendArguments, type SendOptions } from './sender';
 export { Skip } from './skip';
+export { wouldWait } from './sync-chains';
+export { Contracts, targetOf, withTarget } from './target';
+export { addFrame, callTrail, framesOf, trailClock, type CallFrame, type Frame } from './trail';
 export type { Transaction } from './transaction';
+export { Use } from './use';

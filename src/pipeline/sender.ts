@@ -1,9 +1,8 @@
-import type { LazySignal } from '../async';
 import { ConfigurationError, type Outcome } from '../errors';
 import type { Input } from '../input';
+import type { CommandOrQuery, DomainEvent, ResultOf } from '../messages';
 import type { Class } from '../reflection';
-import type { Context } from './context';
-import type { CommandOrQuery, DomainEvent, ResultOf } from './messages';
+import type { Edge } from './edge';
 
 /** Who is calling. Add your own fields with `declare module 'cqs-pipeline' { interface Principal { … } }`. */
 export interface Principal {
@@ -12,24 +11,11 @@ export interface Principal {
   readonly permissions?: readonly string[] | undefined;
 }
 
-/** @internal An offer to repeat a failed call later, as a queue can. `retry()` then leaves the repeating to the caller. */
-export interface Redelivery {
-  /** Which attempt this call is, from 1. It becomes `context.attempt`. */
-  readonly attempt: number;
-  /**
-   * Is called before the call fails with a `TransientError` or with what `retryOn` accepts,
-   * unless a nested command has taken effect.
-   */
-  request(): void;
-}
-
 /** What goes with one call. None of it can switch a decorator off. */
 export interface SendOptions {
   readonly principal?: Principal | undefined;
   /** Once it has aborted, no handler starts and the call rejects with its reason. */
   readonly signal?: AbortSignal | undefined;
-  /** @internal In place of `signal`, for an adapter that would have to make one for each call. */
-  readonly lazySignal?: LazySignal;
   /** Default: a random UUID, made when it is first read. */
   readonly correlationId?: string | undefined;
   /** The language of the messages in issues. */
@@ -38,10 +24,10 @@ export interface SendOptions {
   readonly idempotencyKey?: string | undefined;
   /** Converts text to the declared types, for query strings and forms: in all keys, or in those listed. */
   readonly coerce?: boolean | readonly string[] | undefined;
-  /** @internal For queues. It has no effect on a nested call. */
-  readonly redelivery?: Redelivery;
-  /** @internal Gets the context in which `bus.check` passed: its principal may be one that a decorator supplied. */
-  readonly onAccepted?: (context: Context) => void;
+  /** The IANA name of the zone in which a coerced local time is read, such as `Europe/Berlin`. */
+  readonly timeZone?: string | undefined;
+  /** @internal It has no effect on a nested call. */
+  readonly edge?: Edge | undefined;
 }
 
 /** The input, which may be left out when nothing in it is required, and the options. */

@@ -1,12 +1,12 @@
+import { addFrame, trailClock } from '../pipeline';
 import { chainOf, sourceOf, type Class } from '../reflection';
 import { cannotWait } from './arguments';
 import { wrapMembers } from './coverage';
 import { methodFrame } from './frames';
 import { Invariants, construction, noteConstructed } from './invariants';
 import { noteWrapped, wasWrapped } from './members';
+import { CheckPlanner } from './method-checks';
 import { exemptions } from './suspension';
-import { TermsOfMethod } from './terms';
-import { addFrame, trailClock } from './trail';
 import { copyMetadata } from './wrapper';
 
 type Listener = (Original: Class, Replacement: Class) => void;
@@ -30,7 +30,7 @@ interface Completion {
 /** A subclass that checks construction, and that wraps the overrides of its own subclasses when it first meets them. */
 export function checkedClassOf(Original: Class): Class {
   const completions = new WeakMap<object, Completion>();
-  const plan = new TermsOfMethod(Original, undefined);
+  const plan = new CheckPlanner(Original, undefined);
 
   // A class that is assigned to a name takes it, and stack traces would show that in place of the original's.
   const Replacement: Class = unnamed(

@@ -1,13 +1,10 @@
 import type { SchemaOptions } from '../input';
-import { defineMark, labelOf, type Mark, type Next, type Operation } from '../pipeline';
+import { labelOf, type Next, type Operation } from '../pipeline';
 import { argumentBinderOf, argumentCheckOf, asGiven, cannotWait } from './arguments';
 import { declarationsOfHandler } from './declarations';
 import { describeMethod, methodOf, type Method } from './method';
 import type { MethodCall } from './method-call';
 import { resultCheckOf } from './results';
-
-/** Stands in `enforces` for `@Arg`, `@Valid` and `@Returns`, which also go where no mark can. */
-export const Contracts: Mark<true, []> = defineMark('Contracts');
 
 /** Plans the layer that checks the arguments of a service's method, and hands on a call with the bound ones. */
 export function argumentChecking(method: Method, options: SchemaOptions): (next: Next) => Next {

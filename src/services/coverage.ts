@@ -4,7 +4,7 @@ import { chainOf, type Class } from '../reflection';
 import { declarationsIn, declarationsOn, ownDeclaration, placeOf } from './declarations';
 import { isMethodBehindAccessor, isWrappedWithin, membersOf, type Member } from './members';
 import { describeMethod, hasContracts, type Method } from './method';
-import { hasCheckedPart, listedServices, unenforcedContract, unenforcedInvariant } from './terms';
+import { hasCheckedPart, listedServices, unenforcedContract, unenforcedInvariant } from './method-checks';
 import { install } from './wrapper';
 
 /** Classes with contracts whose decorators may still be running. */

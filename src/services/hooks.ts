@@ -68,10 +68,10 @@ export function hooks(given: Hooks): HandlerDecorator {
   };
 }
 
-function handlerCall(message: unknown, { dispatch }: Context): MethodCall<object | undefined> {
+function handlerCall(message: unknown, context: Context): MethodCall<object | undefined> {
   return {
     get instance() {
-      return dispatch.handler;
+      return context.call.handler;
     },
     method: 'handle',
     args: [message],

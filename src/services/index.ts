@@ -1,21 +1,21 @@
 // Parameter contracts and intercepted methods.
-export { isBrokenContract } from './broken-contract';
-export { onClassReplaced } from './checked-class';
+import './intercepted/replaced-classes';
+
 export { Checked } from './checked';
-export { Contracts, argumentBinding, argumentChecking, checkingResult, returnsOf } from './contract-layers';
 export { Arg, Caller, Invariant, NoTrail, Returns, Valid, type ArgumentDecorator } from './contracts';
-export { hasInvariants, noteListed, stopWatching, unenforcedContractsOf, wrapOverrides } from './coverage';
-export { declarationAt, declarationsOn, type CheckedOptions, type Declaration, type ValueRule } from './declarations';
-export { addCallFrame, addOperationFrame } from './frames';
+export type { CheckedOptions, Declaration, ValueRule } from './declarations';
 export { hooks, type Hooks } from './hooks';
-export { Invariants } from './invariants';
-export { isMethodBehindAccessor, membersOf } from './members';
+export {
+  ServiceEntry,
+  service,
+  type MethodSettings,
+  type ServiceClass,
+  type ServiceSettings,
+} from './intercepted/service';
+export { readServices } from './intercepted/service-list';
+export { Services } from './intercepted/services';
+export { membersOf } from './members';
+export { hasContracts, type Method } from './method';
 export type { MethodCall } from './method-call';
-export { describeMethod, hasContracts, methodOf, tieToMethod, type Method } from './method';
-export { redactedArguments } from './redaction';
-export { callCleared, exemptions, suspendContracts, withSuspension } from './suspension';
-export { schemaOptionsOf } from './terms';
-export { callTrail, trailClock, type CallFrame } from './trail';
-export { Unawaited } from './unawaited';
-export { Use } from './use';
-export { isClassRule } from './value-rules';
+export { suspendContracts } from './suspension';
+export { withHandlerContracts } from './targets';

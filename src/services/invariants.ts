@@ -1,6 +1,6 @@
+import { brokenContract } from '../errors';
 import type { Context } from '../pipeline';
 import type { Class } from '../reflection';
-import { brokenContract } from './broken-contract';
 import { declarationsIn, type Body } from './declarations';
 
 /** What is known of an object that has invariants. */

@@ -1,17 +1,12 @@
-import { Context, type Operation } from '../pipeline';
+import { Context } from '../pipeline';
 import { isClass } from '../reflection';
 import { HIDDEN, redacted, sensitivePositionsOf } from '../values';
-import { methodOf, parametersAt, type Method } from './method';
-import type { MethodCall } from './method-call';
+import { parametersAt, type Method } from './method';
 import { isClassRule } from './value-rules';
 
 const MAX_ARGUMENTS = 20;
 
-/** A bounded, JSON-safe copy of the arguments of a method's operation, raw or bound, with nothing sensitive in it. */
-export function redactedArguments(operation: Operation, call: MethodCall): unknown[] {
-  return redactedFor(methodOf(operation)!, call.args);
-}
-
+/** A bounded, JSON-safe copy of a method's arguments, raw or bound, with nothing sensitive in it. */
 export function redactedFor({ levels, key, rules, types }: Method, args: readonly unknown[]): unknown[] {
   const hidden = levels.flatMap(({ holder }) => sensitivePositionsOf(holder, key));
   const rests = levels.map((level) => parametersAt(level)?.findIndex(({ isRest }) => isRest) ?? -1);

@@ -1,9 +1,8 @@
 import { andThen, isThenable, settle } from '../async';
-import { InvalidInputError } from '../errors';
+import { InvalidInputError, brokenContract } from '../errors';
 import { valuesCheckerOf, type SchemaOptions } from '../input';
 import type { Context } from '../pipeline';
 import { cannotWait, contractOf } from './arguments';
-import { brokenContract } from './broken-contract';
 import type { Method } from './method';
 import { mergeRules } from './value-rules';
 

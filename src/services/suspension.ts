@@ -1,4 +1,5 @@
 import { ConfigurationError } from '../errors';
+import type { Next } from '../pipeline';
 import { isAsyncFunction } from '../reflection';
 import type { Body } from './declarations';
 import type { Method } from './method';
@@ -61,4 +62,11 @@ export function takeClearance(holder: object, key: string | symbol, self: unknow
   if (!method.levels.some((level) => level.holder === holder)) return false;
   exemptions.cleared = undefined;
   return true;
+}
+
+/** A message that is sent while contracts are suspended is another request, whose handler has them in force. */
+export function unsuspended(run: Next): Next {
+  return function handler(message, context) {
+    return exemptions.isSuspended ? withSuspension(false, () => run(message, context)) : run(message, context);
+  };
 }

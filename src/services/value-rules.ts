@@ -1,8 +1,8 @@
 import { getMetadataStorage } from 'class-validator';
 import { inspect } from 'node:util';
 import { ConfigurationError } from '../errors';
-import { declarationsOf, hasRules, ownDeclarations, type Declaration } from '../input';
-import { isAsyncFunction, type Class } from '../reflection';
+import { declarationsOf, hasRules, isAsyncConstraint, ownDeclarations, type Declaration } from '../input';
+import type { Class } from '../reflection';
 import type { ValueRule } from './declarations';
 
 const PROPERTY = 'value';
@@ -36,10 +36,9 @@ const declaredBy = (rule: ValueRule): readonly Declaration[] => probed.get(rule)
 /** The name of the first rule that is declared async, leaving aside those within classes. */
 export function asyncRuleIn(rules: readonly ValueRule[]): string | undefined {
   for (const { constraintCls, name } of rules.flatMap(declaredBy)) {
-    if (!constraintCls) continue;
+    if (!constraintCls || !isAsyncConstraint(constraintCls as Class)) continue;
     const [registered] = getMetadataStorage().getTargetValidatorConstraints(constraintCls);
-    const isAsync = registered?.async || isAsyncFunction(constraintCls.prototype?.validate);
-    if (isAsync) return name ?? (registered?.name || constraintCls.name);
+    return name ?? (registered?.name || constraintCls.name);
   }
   return undefined;
 }

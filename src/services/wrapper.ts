@@ -1,19 +1,19 @@
+import { addFrame, trailClock } from '../pipeline';
 import { cannotWait } from './arguments';
 import type { Body } from './declarations';
 import { methodFrame } from './frames';
 import type { Visit } from './invariants';
 import { noteWrapped, unwrapped, wrappers, type Member } from './members';
 import type { Method } from './method';
+import { CheckPlanner, type MethodChecks } from './method-checks';
 import { exemptions, takeClearance } from './suspension';
-import { TermsOfMethod, type Terms } from './terms';
-import { addFrame, trailClock } from './trail';
 
 /** The function that enforces a member's contract. A member that has one already keeps it. */
 export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
   const given = descriptor[part] as Body;
   if (wrappers.get(given)?.holder === holder) return given;
   const body = unwrapped(given);
-  const plan = new TermsOfMethod(holder, key, part);
+  const plan = new CheckPlanner(holder, key, part);
 
   // It calls the body itself, so that a stack trace gains one frame. It makes no closure, which every call would pay for.
   // All methods share its code, so it is fast only while it is short enough for V8 to inline: run the benchmark.
@@ -23,20 +23,20 @@ export function wrapperOf({ holder, key, part, descriptor }: Member): Body {
       const began = trailClock.now;
       let visit: Visit | undefined;
       try {
-        const terms = plan.now(this);
-        const valid = terms.checkArguments(args) as unknown[];
+        const checks = plan.now(this);
+        const valid = checks.checkArguments(args) as unknown[];
         let result: unknown;
         if (valid !== args && valid instanceof Promise) {
-          result = callOnceValid(valid, plan.method, terms, body, this);
+          result = callOnceValid(valid, plan.method, checks, body, this);
         } else {
-          visit = terms.invariants?.enter(this);
+          visit = checks.invariants?.enter(this);
           // `apply` costs as much as two rules.
           if (valid.length === 1) result = body.call(this, valid[0]);
           else if (valid.length === 2) result = body.call(this, valid[0], valid[1]);
           else result = body.apply(this, valid);
           if (visit !== undefined) result = visit.leave(result);
         }
-        if (terms.checkResult !== undefined) result = terms.checkResult(result);
+        if (checks.checkResult !== undefined) result = checks.checkResult(result);
         return typeof result === 'object' ? withTrail(result, plan.method, this, args, began) : result;
       } catch (error) {
         visit?.abandon();
@@ -55,11 +55,17 @@ function fail(error: unknown, method: Method, self: unknown, args: unknown[], be
   throw error;
 }
 
-function callOnceValid(valid: Promise<unknown[]>, method: Method, terms: Terms, body: Body, self: unknown): unknown {
+function callOnceValid(
+  valid: Promise<unknown[]>,
+  method: Method,
+  checks: MethodChecks,
+  body: Body,
+  self: unknown,
+): unknown {
   if (!method.isAsync) throw cannotWait(method.label, undefined, valid);
   return valid.then((args) => {
     const call = (): unknown => body.apply(self, args);
-    return terms.invariants ? terms.invariants.around(self, call) : call();
+    return checks.invariants ? checks.invariants.around(self, call) : call();
   });
 }
 

@@ -1,5 +1,5 @@
 import { container as root, type DependencyContainer } from 'tsyringe';
-import type { Provided } from '../bus';
+import type { Provided } from '../decorate';
 import { allOwnRegistrations, emptyContainer, registerValue, type Token } from '../injection';
 
 /**

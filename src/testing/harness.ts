@@ -1,8 +1,12 @@
-import { buildBus, type Bus, type BusOptions, type Instruments, type Provided, type ServiceClass } from '../bus';
+import type { Bus, TestHooks } from '../bus';
+import { buildBus, type BusOptions } from '../create-bus';
+import type { Provided } from '../decorate';
 import { authorization, exceptionHandling, retry, validation } from '../decorators';
 import type { PipelineError } from '../errors';
-import { objectFormOf, type Context, type DomainEvent, type HandlerDecorator, type Principal } from '../pipeline';
+import type { DomainEvent } from '../messages';
+import { objectFormOf, type Context, type HandlerDecorator, type Principal } from '../pipeline';
 import type { Class } from '../reflection';
+import type { ServiceClass } from '../services';
 import { deepFreeze } from './deep-freeze';
 import { harnessContainer } from './harness-container';
 import { virtualClock, type VirtualClock } from './virtual-clock';
@@ -57,7 +61,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
   const failures = new Map<unknown, unknown[]>();
   const clock = virtualClock();
 
-  const instruments: Instruments = {
+  const testHooks: TestHooks = {
     clock,
     observer: {
       delivered: (event) => void events.push(event as DomainEvent),
@@ -87,7 +91,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
     ...standard.filter(({ name }) => !given.some((own) => own?.name === name)),
     ...decorators,
   ];
-  const bus = buildBus({ ...options, decorators: all, container: harnessContainer(provide) }, [], instruments);
+  const bus = buildBus({ ...options, decorators: all, container: harnessContainer(provide) }, [], testHooks);
 
   const failNext: Harness['failNext'] = (Message, ...next) => {
     failures.set(Message, [...(failures.get(Message) ?? []), ...next]);

@@ -1,7 +1,8 @@
 import type * as BullMQ from 'bullmq';
 import type { Input } from '../../input';
 import type { FailedJob, Page } from '../../jobs';
-import type { CommandOrQuery, ResultOf, SendOptions } from '../../pipeline';
+import type { CommandOrQuery, ResultOf } from '../../messages';
+import type { SendOptions } from '../../pipeline';
 import type { Class } from '../../reflection';
 import type { SharedOptions } from './settings';
 

@@ -10,7 +10,7 @@ import {
   type RouteOptions,
   type RoutesOptions,
 } from '../../http';
-import type { CommandOrQuery } from '../../pipeline';
+import type { CommandOrQuery } from '../../messages';
 import type { Class } from '../../reflection';
 
 /** What `expressRoutes` gives. */

@@ -1,7 +1,7 @@
 import type { Bus } from '../../bus';
 import { endpointsOf, type RouteOptions, type RoutesOptions } from '../../http';
+import type { CommandOrQuery } from '../../messages';
 import { aCount } from '../../options';
-import type { CommandOrQuery } from '../../pipeline';
 import type { Class } from '../../reflection';
 import { readBody, valuesOf } from './read-request';
 

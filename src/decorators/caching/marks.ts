@@ -1,15 +1,7 @@
 import { inspect } from 'node:util';
+import { kindOf, type Query } from '../../messages';
 import { aLifetime, optionProblems, type OptionCheck } from '../../options';
-import {
-  defineMark,
-  kindOf,
-  misplaced,
-  namingProblems,
-  nearestValues,
-  type Mark,
-  type Operation,
-  type Query,
-} from '../../pipeline';
+import { defineMark, misplaced, namingProblems, nearestValues, type Mark, type Operation } from '../../pipeline';
 import type { Class } from '../../reflection';
 import type { CacheStore } from './store';
 

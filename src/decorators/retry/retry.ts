@@ -1,8 +1,7 @@
 import { isThenable } from '../../async';
-import { ConfigurationError, TransientError, isRefusal } from '../../errors';
+import { ConfigurationError, TransientError, isBrokenContract, isRefusal } from '../../errors';
 import { optionProblems } from '../../options';
 import { ContextKey, markProblems, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
-import { isBrokenContract } from '../../services';
 import { Retry, retryChecks, retrySettings, type RetryOptions, type RetrySettings } from './settings';
 
 /** The retries of one call. Those of nested calls count against it too, so that attempts add up and never multiply. */

@@ -1,8 +1,16 @@
 import { ConfigurationError } from '../../errors';
-import { checkerOf, schemaOf, type ParseOptions, type SchemaOptions } from '../../input';
-import { defineMark, nearestValues, type HandlerDecorator, type Mark, type Next, type Wiring } from '../../pipeline';
+import { schemaOf, type ParseOptions, type SchemaOptions } from '../../input';
+import {
+  Contracts,
+  defineMark,
+  nearestValues,
+  targetOf,
+  type HandlerDecorator,
+  type Mark,
+  type Next,
+  type Wiring,
+} from '../../pipeline';
 import type { Class } from '../../reflection';
-import { Contracts, argumentChecking, checkingResult, methodOf, schemaOptionsOf } from '../../services';
 import { Rules, askBusinessRules } from './business-rules';
 
 /** Options of `validation()`: those of `schemaOf`, with the bus's container to inject from. */
@@ -29,28 +37,21 @@ export function validation(options: ValidationOptions = {}): HandlerDecorator {
       { stage: 'rules', wrap: (next, operation) => checkResult(next, operation, options) },
     ],
     wrap(next, operation) {
-      const method = methodOf(operation);
-      if (method?.rules.size === 0) {
-        operation.explain('no parameter has a contract');
+      const target = targetOf(operation);
+      if (target.whyUnchecked) {
+        operation.explain(target.whyUnchecked);
         return next;
       }
       const own = optionsFor(operation, options);
       const { unknown = 'reject', groups } = own;
       operation.explain([`unknown keys: ${unknown}`, ...(groups ? [`groups: ${String(groups)}`] : [])].join(', '));
-      if (method) return argumentChecking(method, own)(next);
-
-      const check = checkerOf(operation.messageClass!, own);
-      return function validation(input, context) {
-        const message = check(input, context);
-        return message instanceof Promise ? message.then((valid) => next(valid, context)) : next(message, context);
-      };
+      return target.checkInput(next, own);
     },
   };
 }
 
 function optionsFor(operation: Wiring, shared: ValidationOptions): SchemaOptions {
-  const method = methodOf(operation);
-  const options = { ...shared, ...(method && schemaOptionsOf(method)) };
+  const options = { ...shared, ...targetOf(operation).schemaOptions };
   const chosen = operation.marks(Groups);
   const groups = chosen.length > 0 ? nearestValues(chosen).flat() : options.groups;
   const inject = <T>(Class: Class<T>): ((call: ParseOptions) => T) =>
@@ -59,7 +60,7 @@ function optionsFor(operation: Wiring, shared: ValidationOptions): SchemaOptions
 }
 
 function checkResult(next: Next, operation: Wiring, options: ValidationOptions): Next {
-  const checking = checkingResult(next, operation, optionsFor(operation, options));
+  const checking = targetOf(operation).checkResult(next, optionsFor(operation, options));
   if (checking !== next) operation.explain('@Returns');
   return checking;
 }

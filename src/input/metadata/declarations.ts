@@ -1,5 +1,5 @@
 import { getMetadataStorage, ValidationTypes, type MetadataStorage } from 'class-validator';
-import type { Class } from '../../reflection';
+import { isAsyncFunction, type Class } from '../../reflection';
 
 /** One use of a class-validator decorator. */
 export type Declaration = Parameters<MetadataStorage['addValidationMetadata']>[0];
@@ -58,4 +58,10 @@ function replaces(own: Declaration, inherited: Declaration, groups: readonly str
 
 function identityOf({ name, constraintCls, type }: Declaration): unknown {
   return name ?? constraintCls ?? type;
+}
+
+/** Whether a constraint class is registered as async, or its `validate` is written so. */
+export function isAsyncConstraint(Constraint: Class): boolean {
+  const [registered] = getMetadataStorage().getTargetValidatorConstraints(Constraint);
+  return registered?.async || isAsyncFunction(Constraint.prototype?.validate);
 }

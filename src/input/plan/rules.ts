@@ -1,8 +1,8 @@
 import { getMetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
 import { isAsyncFunction, isClass, type Class } from '../../reflection';
-import type { Declaration } from '../metadata/declarations';
+import { isAsyncConstraint, type Declaration } from '../metadata/declarations';
 import { inLinearTime } from './array-unique';
-import { quickTestOf, isWrapper } from './built-ins';
+import { isWrapper, quickTestOf } from './built-ins';
 import type { Rule, Test } from './plan';
 import type { Planning } from './planning';
 import { longestReadOf } from './text-length';
@@ -25,7 +25,7 @@ export function declaredRule(declaration: Declaration, place: string, planner: P
     params: declaration.constraints,
     context: declaration.context,
     each: declaration.each,
-    isAsync: registered?.async || isAsyncFunction(Constraint.prototype.validate),
+    isAsync: isAsyncConstraint(Constraint),
     condition: declaration.validateIf,
     message: declaration.message,
   };

@@ -10,13 +10,13 @@ import { resultCheckOf, type ResultCheck } from './results';
 import { exemptions } from './suspension';
 
 /** What a wrapper does around the body. */
-export interface Terms {
+export interface MethodChecks {
   readonly checkArguments: ArgumentCheck;
   readonly checkResult: ResultCheck | undefined;
   readonly invariants: Invariants | undefined;
 }
 
-const NO_TERMS: Terms = { checkArguments: asGiven, checkResult: undefined, invariants: undefined };
+const NO_CHECKS: MethodChecks = { checkArguments: asGiven, checkResult: undefined, invariants: undefined };
 
 /** Classes in some bus's `services`. Their contracts hold for calls that bypass the bus, as on `this`. */
 export const listedServices = new WeakSet<object>();
@@ -28,13 +28,13 @@ export function schemaOptionsOf({ checked }: Method): SchemaOptions {
 }
 
 /** Plans a wrapper's work when it is first needed: all classes are defined by then. */
-export class TermsOfMethod {
+export class CheckPlanner {
   /** Set once it is known that they hold for every call. It has no earlier value, so the optimizer takes it for constant. */
-  declare private settled?: Terms;
+  declare private settled?: MethodChecks;
   private described: Method | undefined;
-  private planned: Terms | undefined;
-  private suspended: Terms | undefined;
-  private readonly byClass = new WeakMap<Class, Terms>();
+  private planned: MethodChecks | undefined;
+  private suspended: MethodChecks | undefined;
+  private readonly byClass = new WeakMap<Class, MethodChecks>();
 
   constructor(
     private readonly holder: object,
@@ -46,17 +46,17 @@ export class TermsOfMethod {
     return (this.described ??= describeMethod(this.holder, this.key, this.part));
   }
 
-  /** The terms of a call that begins now. */
-  now(self: unknown): Terms {
+  /** The checks of a call that begins now. */
+  now(self: unknown): MethodChecks {
     return exemptions.isSuspended ? this.whileSuspended() : (this.settled ?? this.for(self));
   }
 
-  private whileSuspended(): Terms {
-    return (this.suspended ??= { ...NO_TERMS, checkArguments: argumentBinderOf(this.method) });
+  private whileSuspended(): MethodChecks {
+    return (this.suspended ??= { ...NO_CHECKS, checkArguments: argumentBinderOf(this.method) });
   }
 
   /** Throws if nothing asks for the contract to be enforced. A subclass may, when it calls its base with `super`. */
-  private for(self: unknown): Terms {
+  private for(self: unknown): MethodChecks {
     const { method } = this;
     if (method.checked) return (this.settled = this.plan());
     const Class = classOf(self ?? method.holder);
@@ -64,17 +64,17 @@ export class TermsOfMethod {
     return this.byClass.get(Class)!;
   }
 
-  private judge(Class: Class): Terms {
+  private judge(Class: Class): MethodChecks {
     const { method } = this;
     const holder = typeof method.holder === 'function' ? Class : Class.prototype;
     const isListed = chainOf(Class).some((link) => listedServices.has(link));
     if (isListed || describeMethod(holder, method.key).checked) return this.plan();
     if (hasContracts(method)) throw new ConfigurationError(unenforcedContract(method));
-    if (hasCheckedPart(Class)) return NO_TERMS;
+    if (hasCheckedPart(Class)) return NO_CHECKS;
     throw new ConfigurationError(unenforcedInvariant(Class));
   }
 
-  private plan(): Terms {
+  private plan(): MethodChecks {
     const { method } = this;
     const options = schemaOptionsOf(method);
     const isOnInstance = typeof method.holder !== 'function';

@@ -1,18 +1,15 @@
+import { messagesHandledBy } from '../../bus';
 import { ConfigurationError } from '../../errors';
+import { kindOf } from '../../messages';
 import { notingProblems, optionProblems, type OptionCheck } from '../../options';
-import { collectMarks, createOperation, kindOf, type Operation } from '../../pipeline';
+import { collectMarks, createOperation, type Operation } from '../../pipeline';
 import { isClass, isForParameters, type Class } from '../../reflection';
-import {
-  Arg,
-  declarationAt,
-  describeMethod,
-  isClassRule,
-  noteListed,
-  stopWatching,
-  tieToMethod,
-  type ValueRule,
-} from '../../services';
-import { messagesHandledBy } from '../handles';
+import { Arg } from '../contracts';
+import { noteListed, stopWatching } from '../coverage';
+import { declarationAt, type ValueRule } from '../declarations';
+import { describeMethod } from '../method';
+import { leadingToMethod } from '../targets';
+import { isClassRule } from '../value-rules';
 import { methodKeysOf } from './method-keys';
 import { ServiceEntry, type MethodSettings, type ServiceClass } from './service';
 
@@ -116,5 +113,8 @@ function operationOf(Class: Class, Marked: Class, key: string | symbol): Operati
     { Class: Marked, method: key, level: 'method' },
     { Class: Marked, level: 'class' },
   ]);
-  return tieToMethod(createOperation({ ...facts, kind: 'method', method: key, sync: !method.isAsync }, placed), method);
+  return leadingToMethod(
+    createOperation({ ...facts, kind: 'method', method: key, sync: !method.isAsync }, placed),
+    method,
+  );
 }

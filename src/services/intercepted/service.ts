@@ -1,6 +1,6 @@
 import type { MarkDecorator } from '../../pipeline';
 import type { AbstractClass, Class } from '../../reflection';
-import type { ValueRule } from '../../services';
+import type { ValueRule } from '../declarations';
 
 /** What would be written on one method. */
 export interface MethodSettings<Args extends readonly unknown[] = readonly unknown[]> {

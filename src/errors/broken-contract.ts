@@ -1,4 +1,4 @@
-import { UnexpectedError } from '../errors';
+import { UnexpectedError } from './faults';
 
 const broken = new WeakSet<object>();
 

@@ -1,6 +1,5 @@
 import { ConfigurationError } from '../errors';
 import { refuseStandardDecoratorsOnSubclasses, requireLegacyDecorators, type Class } from '../reflection';
-import type { Context } from './context';
 
 declare const kind: unique symbol;
 declare const result: unique symbol;
@@ -32,11 +31,6 @@ export type Message = CommandOrQuery | DomainEvent;
 
 /** What the handler of `M` gives. */
 export type ResultOf<M> = M extends Command<infer R> ? R : M extends Query<infer R> ? R : void;
-
-/** Handles one kind of message. Without `M` it is the contract of a decorator class, which handles all. */
-export interface Handler<M extends Message = Message> {
-  handle(message: Readonly<M>, context: Context): ResultOf<M> | PromiseLike<ResultOf<M>>;
-}
 
 export function kindOf(Class: unknown): 'command' | 'query' | 'event' | undefined {
   const prototype: unknown = typeof Class === 'function' ? Class.prototype : undefined;

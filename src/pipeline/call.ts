@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { TransientError } from '../errors';
 import type { Context } from './context';
+import type { Edge } from './edge';
 import type { Operation } from './operation';
 import type { SendOptions } from './sender';
 
@@ -13,33 +13,34 @@ export interface Host {
 }
 
 /** What all the contexts of one call share. Fields are declared and then assigned, as defining them first is slower. */
-export class Dispatch {
+export class Call {
   declare readonly host: Host;
   declare readonly operation: Operation;
-  declare readonly parent: Dispatch | undefined;
+  declare readonly parent: Call | undefined;
   declare readonly checkOnly: boolean;
+  /** Only an outermost call has one. */
+  declare readonly edge: Edge | undefined;
   declare effects: number;
   /** The handler that was entered last, for hooks and the call trail. */
   declare handler: object | undefined;
-  /** Set only on an outermost call that was given `redelivery`. */
-  declare redelivery?: 'offered' | 'wanted';
   declare private id: string | undefined;
   declare private idleSignal: AbortSignal | undefined;
 
   constructor(
     host: Host,
     operation: Operation,
-    parent: Dispatch | undefined,
-    id: string | undefined,
-    checkOnly: boolean,
+    parent: Call | undefined,
+    options: SendOptions | undefined,
+    checkOnly = false,
   ) {
     this.host = host;
     this.operation = operation;
     this.parent = parent;
     this.checkOnly = checkOnly;
+    this.edge = parent === undefined ? options?.edge : undefined;
     this.effects = 0;
     this.handler = undefined;
-    this.id = id;
+    this.id = options?.correlationId;
     this.idleSignal = undefined;
   }
 
@@ -52,25 +53,9 @@ export class Dispatch {
     return (this.idleSignal ??= new AbortController().signal);
   }
 
-  /** Whether a failure of this call can go to a caller who repeats the outermost one. */
-  deferRetry(error: unknown): boolean {
-    const nested = this.lineage();
-    const outermost = nested.pop()!;
-    if (outermost.redelivery === undefined) return false;
-    if (nested.length === 0) {
-      outermost.redelivery = 'wanted';
-      return true;
-    }
-    // Only a TransientError is known for what it is further out, and a listener's failure does not get there.
-    const kinds = nested.map(({ operation }) => operation.kind);
-    if (!(error instanceof TransientError) || kinds.includes('event')) return false;
-    // The commands that are failing count as effects until they have failed.
-    return outermost.effects <= kinds.filter((kind) => kind === 'command').length;
-  }
-
   /** This call and those that it is nested in, innermost first. */
-  lineage(): Dispatch[] {
-    const lineage: Dispatch[] = [this];
+  lineage(): Call[] {
+    const lineage: Call[] = [this];
     for (let outer = this.parent; outer; outer = outer.parent) lineage.push(outer);
     return lineage;
   }

@@ -1,14 +1,32 @@
 import { container as rootContainer, type DependencyContainer } from 'tsyringe';
-import { ConfigurationError } from '../errors';
-import { optionProblems, type OptionCheck } from '../options';
-import { kindOf, type SendOptions } from '../pipeline';
-import type { Class } from '../reflection';
-import { assemble, boundSender, type Instruments } from './assemble';
-import type { Bus, BusOptions } from './bus';
-import { explainRoute } from './explain';
-import { readHandlers } from './handler-list';
-import type { Route } from './route';
-import { readServices } from './services/service-list';
+import {
+  assemble,
+  explainRoute,
+  readHandlers,
+  type Bus,
+  type BusCore,
+  type HandlerClass,
+  type Route,
+  type TestHooks,
+} from './bus';
+import { ConfigurationError } from './errors';
+import { kindOf } from './messages';
+import { optionProblems, type OptionCheck } from './options';
+import type { DecoratorClass, HandlerDecorator, SendOptions } from './pipeline';
+import type { Class } from './reflection';
+import { Services, readServices, withHandlerContracts, type ServiceClass, type ServiceEntry } from './services';
+
+/** Everything that a bus is made of. */
+export interface BusOptions {
+  /** Classes marked `@Handles`. */
+  readonly handlers?: readonly HandlerClass[];
+  /** Classes whose every method gets the decorators, each as it is or through `service`. */
+  readonly services?: readonly (ServiceClass | ServiceEntry)[];
+  /** Stages decide their order; the list only orders those within one stage, first outermost. */
+  readonly decorators?: readonly (HandlerDecorator | DecoratorClass)[];
+  /** Default: tsyringe's root container. Registrations are read once, so make them first. */
+  readonly container?: DependencyContainer;
+}
 
 const aList: OptionCheck = ['an array', Array.isArray];
 const aContainer: OptionCheck = [
@@ -24,7 +42,7 @@ export function createBus(options: BusOptions): Bus {
   return buildBus(options, []);
 }
 
-export function buildBus(options: BusOptions, removed: readonly string[], instruments?: Instruments, family = {}): Bus {
+export function buildBus(options: BusOptions, removed: readonly string[], testHooks?: TestHooks, family = {}): Bus {
   const problems = optionProblems('createBus', options, {
     handlers: aList,
     services: aList,
@@ -41,24 +59,26 @@ export function buildBus(options: BusOptions, removed: readonly string[], instru
     container: options.container ?? rootContainer,
   };
   const operations = Object.freeze([
-    ...readHandlers(kept.handlers, problems),
+    ...readHandlers(kept.handlers, problems).map(withHandlerContracts),
     ...readServices(kept.services, problems),
   ]);
-  const { dispatcher, routes, services } = assemble({ ...kept, operations, removed, instruments, family, problems });
+  const extend = (core: BusCore): Services => new Services(core);
+  const parts = { ...kept, operations, extend, removed, testHooks, family, problems };
+  const { dispatcher, routes, extension: services } = assemble(parts);
 
-  function routesOf(Class: object): Route[] {
+  function routesOf(Class: object): readonly Route[] {
     const ofService = routes.filter(({ operation }) => operation.kind === 'method' && operation.handlerClass === Class);
     if (ofService.length > 0) return ofService;
     return kindOf(Class) === 'event' ? dispatcher.listenersOf(Class) : [dispatcher.routeOf(Class)];
   }
 
   return Object.freeze({
-    ...boundSender(dispatcher, undefined),
+    ...dispatcher.senderFor(undefined),
     operations,
     check: ((target: unknown, input?: unknown, sendOptions?: SendOptions) =>
       dispatcher.trySend(undefined, target, input, sendOptions, true)) as Bus['check'],
     resolve: ((Service: Class, callOptions?: SendOptions) => services.resolve(Service, callOptions)) as Bus['resolve'],
-    without: (...names) => buildBus(kept, [...removed, ...names], instruments, family),
+    without: (...names) => buildBus(kept, [...removed, ...names], testHooks, family),
     explain: (Class) => (Class ? routesOf(Class) : routes).map((route) => explainRoute(route, removed)).join('\n\n'),
   } satisfies Bus);
 }

@@ -1,13 +1,15 @@
 import { isThenable } from '../../async';
+import type { Dispatcher, Route } from '../../bus';
 import { ConfigurationError } from '../../errors';
 import { warn } from '../../options';
-import type { Context, Principal, SendOptions } from '../../pipeline';
-import { Unawaited, addCallFrame, trailClock, type Method, type MethodCall } from '../../services';
-import type { Dispatcher } from '../dispatcher';
-import type { Route } from '../route';
+import { addFrame, trailClock, type Context, type Principal, type SendOptions } from '../../pipeline';
+import { callFrame } from '../frames';
+import type { Method } from '../method';
+import type { MethodCall } from '../method-call';
+import { Unawaited } from '../unawaited';
 import type { Binding, Invoke } from './facade';
 import type { Instances } from './instances';
-import type { PromiseTally } from './method-ending';
+import type { PromiseTally } from './method-step';
 
 /** Runs a method's chain so that the method keeps its signature: a sync one returns or throws, an async one rejects. */
 export function invokerOf(
@@ -44,7 +46,7 @@ export function invokerOf(
     const call = { instance: binding.instance, method: method.key, args } as MethodCall;
     const began = trailClock.now;
     const fail = (error: unknown): never => {
-      addCallFrame(error, method, call, began);
+      addFrame(error, callFrame(method, call, error), began);
       throw error;
     };
     try {

@@ -1,6 +1,6 @@
 import type { AnyNode, ClassBody, Function as FunctionNode } from 'acorn';
 import { parameterOf, syntaxOf } from '../../reflection';
-import type { Declaration } from '../../services';
+import type { Declaration } from '../declarations';
 
 type Assignment = [key: string, value: AnyNode | null | undefined];
 

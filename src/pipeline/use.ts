@@ -1,4 +1,6 @@
-import { defineMark, type DecoratorClass, type HandlerDecorator, type Mark } from '../pipeline';
+import type { HandlerDecorator } from './decorator';
+import type { DecoratorClass } from './decorator-class';
+import { defineMark, type Mark } from './marks';
 
 type Attachment = HandlerDecorator | DecoratorClass;
 

@@ -20,21 +20,27 @@ const MAX_FRAMES = 50;
 const MAX_LINE = 1000;
 const MAX_CAUSES = 10;
 
-export class Frame implements CallFrame {
+/** A frame as it is recorded. Most trails are never read, so this costs next to nothing. */
+export interface Frame extends Pick<CallFrame, 'method' | 'instance' | 'args'> {
+  readonly Class: Class;
+  redact(): unknown[];
+  /** Set in an operation's frame, so that one which is there already is known. */
+  readonly message?: { readonly value: unknown };
+}
+
+class PrintableFrame implements CallFrame {
   readonly class: Class;
+  readonly method: string | symbol;
+  declare readonly instance: unknown;
+  declare readonly args: readonly unknown[];
   readonly #redact: () => unknown[];
 
-  constructor(
-    Class: Class,
-    readonly method: string | symbol,
-    readonly instance: unknown,
-    readonly args: readonly unknown[],
-    redact: () => unknown[],
-  ) {
+  constructor({ Class, method, instance, args, redact }: Frame) {
     this.class = Class;
+    this.method = method;
     this.#redact = redact;
     // A reporter that walks objects by itself must not come upon the real values.
-    Object.defineProperties(this, { instance: { enumerable: false }, args: { enumerable: false } });
+    Object.defineProperties(this, { instance: { value: instance }, args: { value: args } });
   }
 
   toJSON(): ReturnType<CallFrame['toJSON']> {
@@ -63,7 +69,7 @@ const trails = new WeakMap<object, { readonly frames: Frame[]; readonly since: n
  * As text, the trail has one line for each frame.
  */
 export function callTrail(error: unknown): readonly CallFrame[] {
-  const frames = [...framesOf(error)];
+  const frames = framesOf(error).map((frame) => new PrintableFrame(frame));
   return Object.defineProperty(frames, 'toString', { value: () => frames.join('\n') });
 }
 

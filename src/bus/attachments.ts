@@ -1,5 +1,4 @@
-import { labelOf, objectFormOf, readDecorators, type HandlerDecorator, type Operation } from '../../pipeline';
-import { Use } from '../../services';
+import { Use, labelOf, objectFormOf, readDecorators, type HandlerDecorator, type Operation } from '../pipeline';
 
 /** The decorators that `@Use` attaches to each operation, beside those that the bus lists. */
 export class Attachments {

@@ -1,6 +1,7 @@
 import { markedMethodsOf } from '../../pipeline';
 import { chainOf, type Class } from '../../reflection';
-import { declarationsOn, isMethodBehindAccessor, membersOf } from '../../services';
+import { declarationsOn } from '../declarations';
+import { isMethodBehindAccessor, membersOf } from '../members';
 import { functionFieldsOf, type FunctionField } from './function-fields';
 
 /** The methods of a service. Only fields are described, as their functions do not exist before an instance does. */

@@ -10,7 +10,7 @@ export interface Publication {
 type PassOn = (publications: Publication[]) => Promise<void> | undefined;
 
 /** Holds the events of some work until it is known whether the work succeeded. */
-export class Outbox {
+export class HeldEvents {
   private state: 'open' | 'kept' | 'dropped' = 'open';
   private held: Publication[] = [];
 
@@ -27,10 +27,10 @@ export class Outbox {
     return undefined;
   };
 
-  /** Runs the chain with this outbox, and passes its events on if it succeeds. */
+  /** Runs the chain and holds its events, which it passes on if it succeeds. */
   guard(chain: Next, message: unknown, context: Context): unknown {
     return settle(
-      () => chain(message, context.withValue(outboxKey, this)),
+      () => chain(message, context.withValue(heldEventsKey, this)),
       (result) => {
         this.state = 'kept';
         if (this.held.length === 0) return result;
@@ -47,12 +47,14 @@ export class Outbox {
   }
 }
 
-export const outboxKey = new ContextKey<Outbox | undefined>('outbox');
+export const heldEventsKey = new ContextKey<HeldEvents | undefined>('held events');
 
 /** Drops the events of each failed call of the chain, although a layer further out may recover. */
-export function withOutbox(chain: Next): Next {
-  return function holdingEvents(message, context) {
-    const outer = context.get(outboxKey);
-    return outer ? new Outbox(outer.add, outer.withinCommand).guard(chain, message, context) : chain(message, context);
+export function holdingEvents(chain: Next): Next {
+  return function heldEvents(message, context) {
+    const outer = context.get(heldEventsKey);
+    return outer
+      ? new HeldEvents(outer.add, outer.withinCommand).guard(chain, message, context)
+      : chain(message, context);
   };
 }

@@ -1,10 +1,11 @@
 // `@Checked()` may put a subclass in a class's place after `@Handles`, `@Decorates` or tsyringe have seen the original.
 import { container, injectable } from 'tsyringe';
+import { Handles, messagesHandledBy, type HandlerClass } from '../../bus';
 import { allOwnRegistrations, isMarkedInjectable, ownRegistrations, type Token } from '../../injection';
-import { Decorates, Named, objectFormOf, stableNameOf, type DecoratorClass, type Message } from '../../pipeline';
+import { Named, stableNameOf, type Message } from '../../messages';
+import { Decorates, objectFormOf, type DecoratorClass } from '../../pipeline';
 import type { Class } from '../../reflection';
-import { onClassReplaced } from '../../services';
-import { Handles, messagesHandledBy, type HandlerClass } from '../handles';
+import { onClassReplaced } from '../checked-class';
 
 onClassReplaced((Original, Replacement) => {
   followInContainer(Original, Replacement);

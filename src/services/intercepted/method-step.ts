@@ -1,19 +1,14 @@
 import { isThenable } from '../../async';
+import type { LastStep } from '../../bus';
 import { notingProblems } from '../../options';
 import type { Next, Operation } from '../../pipeline';
-import {
-  Invariants,
-  Unawaited,
-  argumentBinding,
-  argumentChecking,
-  callCleared,
-  checkingResult,
-  hasContracts,
-  schemaOptionsOf,
-  type Method,
-  type MethodCall,
-} from '../../services';
-import type { Ending } from '../route';
+import { argumentBinding, argumentChecking, checkingResult } from '../contract-layers';
+import { Invariants } from '../invariants';
+import { hasContracts, type Method } from '../method';
+import type { MethodCall } from '../method-call';
+import { schemaOptionsOf } from '../method-checks';
+import { callCleared } from '../suspension';
+import { Unawaited } from '../unawaited';
 import type { Instances } from './instances';
 
 /** Who sees to a method's contracts: `validation()`, the bus on behalf of `@Checked`, or nobody. */
@@ -24,14 +19,14 @@ export interface PromiseTally {
   promises: number;
 }
 
-export function methodEnding(
+export function methodStep(
   operation: Operation,
   method: Method,
   instances: Instances,
   enforcer: Enforcer,
   tally: PromiseTally,
   problems: string[],
-): Omit<Ending, 'description'> {
+): Omit<LastStep, 'description'> {
   const invariants = enforcer === 'nobody' ? undefined : Invariants.of(operation.handlerClass, method.label);
 
   const run: Next = function service(message, context) {

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { ConfigurationError } from '../../errors';
 import type { Context, SendOptions } from '../../pipeline';
 import { chainOf, sourceOf, type Class } from '../../reflection';
-import { isClassRule } from '../../services';
+import { isClassRule } from '../value-rules';
 import { needsNoChain } from './method-keys';
 
 /** One decorated service, and whom it works for. */

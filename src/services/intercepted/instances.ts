@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import type { DependencyContainer } from 'tsyringe';
+import { bareMarksOn } from '../../bus';
 import { ConfigurationError } from '../../errors';
 import { Scope, adopt, reachableFrom, scopeKey, type Dependency, type Resolution } from '../../injection';
 import type { Context } from '../../pipeline';
 import type { Class } from '../../reflection';
-import { bareMarksOn } from '../enforcement';
 
 /** Where the instances of one service come from. */
 export class Instances {

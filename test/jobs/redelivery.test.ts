@@ -1,13 +1,14 @@
 import { expect } from 'chai';
 import { Authorize, ConflictError, DomainEvent, Query, TransientError } from 'cqs-pipeline';
 import { authorization, exceptionHandling, retry } from 'cqs-pipeline';
+import { redelivering } from '../../src/jobs/redelivery';
 import { busOf, operation } from '../support/buses';
 
 /** Sends the first message with an offer to redeliver it. */
 async function deliver(messages, decorators = [exceptionHandling(), retry({ delayMs: 0 })]) {
   let requests = 0;
-  const redelivery = { attempt: 4, request: () => void requests++ };
-  const outcome: any = await busOf(messages, decorators).trySend(messages[0], {}, { redelivery });
+  const edge = redelivering({ attempt: 4, request: () => void requests++ });
+  const outcome: any = await busOf(messages, decorators).trySend(messages[0], {}, { edge });
   return { code: outcome.error?.code, requests };
 }
 
@@ -70,13 +71,13 @@ describe('a call with redelivery', () => {
   });
 });
 
-describe('onAccepted of bus.check', () => {
+describe('an edge of bus.check', () => {
   it('gets the principal that authorization() found, and only for a message that passed', async () => {
     const Save = operation('Save', undefined, { marks: [Authorize()] });
     const seen: unknown[] = [];
     for (const current of [{ id: 'ambient' }, undefined]) {
       const bus = busOf([Save], [authorization({ currentPrincipal: () => current })]);
-      await bus.check(Save, {}, { onAccepted: ({ principal }) => void seen.push(principal) });
+      await bus.check(Save, {}, { edge: { accepted: ({ principal }) => void seen.push(principal) } });
     }
     expect(seen).to.eql([{ id: 'ambient' }]);
   });

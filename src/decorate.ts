@@ -1,20 +1,11 @@
-import { ConfigurationError } from '../errors';
-import { emptyContainer, registerValue, type Token } from '../injection';
-import type { Input } from '../input';
-import {
-  Context,
-  Dispatch,
-  kindOf,
-  type DecoratorClass,
-  type HandlerDecorator,
-  type Message,
-  type ResultOf,
-  type SendOptions,
-} from '../pipeline';
-import type { AbstractClass, Class } from '../reflection';
-import { assemble } from './assemble';
-import { operationOf } from './handler-list';
-import { messagesHandledBy } from './handles';
+import { assemble, messagesHandledBy, operationOf } from './bus';
+import { ConfigurationError } from './errors';
+import { emptyContainer, registerValue, type Token } from './injection';
+import type { Input } from './input';
+import { kindOf, type Message, type ResultOf } from './messages';
+import { Call, Context, type DecoratorClass, type HandlerDecorator, type SendOptions } from './pipeline';
+import type { AbstractClass, Class } from './reflection';
+import { Services, withHandlerContracts } from './services';
 
 /** Ready-made dependencies, each with the token that it stands for. */
 export type Provided = readonly (readonly [token: string | symbol | AbstractClass<unknown>, value: unknown])[];
@@ -53,11 +44,12 @@ export function decorate<M extends Message>(
   const container = emptyContainer();
   for (const [token, value] of [...provide, [Handler, handler] as const])
     registerValue(container, token as Token, value);
-  const operation = operationOf(handled[0]!, Handler);
+  const operation = withHandlerContracts(operationOf(handled[0]!, Handler));
   const { dispatcher, routes } = assemble({
     operations: [operation],
     decorators,
     container,
+    extend: (core) => new Services(core),
     removed: [],
     problems: [],
   });
@@ -66,11 +58,8 @@ export function decorate<M extends Message>(
   return {
     async handle(input, given) {
       if (!(given instanceof Context)) return (await dispatcher.run(route, undefined, input, given)) as ResultOf<M>;
-      const { idempotencyKey, coerce, attempt, dispatch } = given;
-      const context = given.nest(new Dispatch(dispatch.host, operation, dispatch, undefined, false), {
-        idempotencyKey,
-        coerce,
-      });
+      const { idempotencyKey, coerce, timeZone, attempt, call } = given;
+      const context = given.nest(new Call(call.host, operation, call, undefined), { idempotencyKey, coerce, timeZone });
       return (await route.chain(input, context.with({ attempt }))) as ResultOf<M>;
     },
   };

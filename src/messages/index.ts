@@ -1,0 +1,12 @@
+// The base classes of messages, and their stable names. It loads nothing of Node's, so a browser can have it.
+export {
+  Command,
+  DomainEvent,
+  Named,
+  Query,
+  kindOf,
+  stableNameOf,
+  type CommandOrQuery,
+  type Message,
+  type ResultOf,
+} from './messages';

@@ -1,0 +1,19 @@
+import type { LazySignal } from '../async';
+import type { Call } from './call';
+import type { Context } from './context';
+import type { Next } from './decorator';
+
+/**
+ * The one door through which an edge of the app, such as a server or a queue's worker, adds to an outermost call.
+ * It goes with the call's options, so it also passes through a bus that the app has wrapped.
+ */
+export interface Edge {
+  /** In place of a signal, for an edge that would have to make one for each call. */
+  readonly signal?: LazySignal;
+  /** Runs the chain, with steps of the edge's own around it. */
+  around?(chain: Next, message: unknown, context: Context): unknown;
+  /** Gets the context in which `bus.check` passed: its principal may be one that a decorator supplied. */
+  accepted?(context: Context): void;
+  /** Answers `context.deferRetry` for the outermost call, and for those nested in it. */
+  deferRetry?(error: unknown, failed: Call): boolean;
+}
