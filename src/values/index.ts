@@ -1,7 +1,9 @@
 // Values on their way out: the public view, the stored format, fingerprints, and bounded and redacted copies.
-export { digestOf } from './canonical';
+export { CanonicalWriter } from './canonical';
+export { digestOf, digestOfText, fingerprintOf } from './digests';
 export { classNameOf, hasToJSON, hasUnlistedFields, hidesState } from './objects';
+export { publicDataOf } from './public-data';
 export { publicViewOf } from './public-view';
 export { HIDDEN } from './safe-copy';
 export { Sensitive, redacted, sensitivePositionsOf } from './sensitive';
-export { readValue, writeValue } from './value-format';
+export { readValue, writeExactValue, writeValue } from './value-format';

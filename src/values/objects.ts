@@ -8,16 +8,23 @@ const hidingPrototypes = new WeakMap<object, boolean>();
 /** Whether an instance has state that its properties do not show: it has `#private` fields, or is a built-in. */
 export function hidesState(value: object): boolean {
   const prototype: object = Object.getPrototypeOf(value) ?? Object.prototype;
-  if (!hidingPrototypes.has(prototype)) {
-    const isBuiltIn = Object.prototype.toString.call(value) !== '[object Object]';
-    const sources = classAndBasesOf(prototype.constructor).map((Class) => Function.prototype.toString.call(Class));
-    hidingPrototypes.set(prototype, isBuiltIn || sources.some((source) => PRIVATE_FIELD.test(source)));
+  let hides = hidingPrototypes.get(prototype);
+  if (hides === undefined) {
+    hides = Object.prototype.toString.call(value) !== '[object Object]' || hasPrivateFields(value);
+    hidingPrototypes.set(prototype, hides);
   }
-  return hidingPrototypes.get(prototype)!;
+  return hides;
+}
+
+export function hasPrivateFields(value: object): boolean {
+  const classes = classAndBasesOf((Object.getPrototypeOf(value) ?? Object.prototype).constructor);
+  return classes.some((Class) => PRIVATE_FIELD.test(Function.prototype.toString.call(Class)));
 }
 
 /** Whether it has data under a symbol, or in a property that is not enumerable, as the ids of some drivers do. */
 export function hasUnlistedFields(value: object): boolean {
+  const listsAllNames = Object.getOwnPropertyNames(value).length === Object.keys(value).length;
+  if (listsAllNames && Object.getOwnPropertySymbols(value).length === 0) return false;
   const isListed = (key: string | symbol): boolean =>
     typeof key === 'string' && Object.prototype.propertyIsEnumerable.call(value, key);
   return Reflect.ownKeys(value).some((key) => !isListed(key) && typeof Reflect.get(value, key) !== 'function');

@@ -5,11 +5,16 @@ import { classAndBasesOf, type Class } from '../reflection';
 
 export const OUTWARD = TransformationType.CLASS_TO_PLAIN;
 
-/** What class-transformer's decorators say of one property on its way out, when no group is chosen. */
+/** The groups of `@Expose` and `@Transform` that a response is made for. */
+export type Groups = readonly string[] | undefined;
+
+/** What class-transformer's decorators say of one property on its way out. */
 interface PropertyMarks {
   readonly isShown: boolean;
+  /** If there are any, it is shown only to them. */
+  readonly groups?: Groups;
   readonly name?: string;
-  readonly transforms: readonly TransformMetadata['transformFn'][];
+  readonly transforms: readonly TransformMetadata[];
   readonly type?: TypeMetadata;
 }
 
@@ -17,6 +22,7 @@ interface ClassMarks {
   /** Getters and methods among them are shown although they are no fields. */
   readonly exposed: readonly string[];
   of(key: string): PropertyMarks;
+  shows(key: string, groups: Groups): boolean;
 }
 
 const storage = transformerStorage as unknown as MetadataStorage;
@@ -28,6 +34,11 @@ export function outwardMarksOf(Class: Class): ClassMarks {
   return known.get(Class)!;
 }
 
+/** Whether a mark that is limited to some groups, or to none, holds for those that are chosen. */
+export function holdsFor(limitedTo: Groups, chosen: Groups): boolean {
+  return !limitedTo?.length || limitedTo.some((group) => chosen?.includes(group));
+}
+
 function read(Class: Class): ClassMarks {
   const exposed = storage.getExposedProperties(Class, OUTWARD);
   const excluded = storage.getExcludedProperties(Class, OUTWARD);
@@ -36,18 +47,25 @@ function read(Class: Class): ClassMarks {
   function readProperty(key: string): PropertyMarks {
     const { name, groups } = storage.findExposeMetadata(Class, key)?.options ?? {};
     return {
-      isShown: !excluded.includes(key) && !groups?.length && (unmarked.isShown || exposed.includes(key)),
+      isShown: !excluded.includes(key) && (unmarked.isShown || exposed.includes(key)),
+      groups,
       name,
-      transforms: storage
-        .findTransformMetadatas(Class, key, OUTWARD)
-        .flatMap(({ transformFn, options }) => (options?.groups?.length ? [] : [transformFn])),
+      transforms: storage.findTransformMetadatas(Class, key, OUTWARD),
       type: storage.findTypeMetadata(Class, key),
     };
   }
 
   // Only marked keys are kept: those of an instance may come from data, and have no bound.
   const marked = new Map(markedKeysOf(Class).map((key) => [key, readProperty(key)]));
-  return { exposed, of: (key) => marked.get(key) ?? unmarked };
+  const of = (key: string): PropertyMarks => marked.get(key) ?? unmarked;
+  return {
+    exposed,
+    of,
+    shows(key, chosen) {
+      const { isShown, groups } = of(key);
+      return isShown && holdsFor(groups, chosen);
+    },
+  };
 }
 
 function markedKeysOf(Class: Class): string[] {

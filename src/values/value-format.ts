@@ -1,23 +1,45 @@
 import { types } from 'node:util';
-import { isPlain } from '../input';
-import { classNameOf, hasToJSON, hasUnlistedFields, hidesState, visiting } from './objects';
-import { declaredInstancesIn, publicViewOf } from './public-view';
+import { isPlain, setOwn, type Data } from '../input';
+import { extrasOf, hasCopyableExtras, isCopyable, isOfSubclass, keepsItsClass } from './copyable';
+import { classNameOf, hasToJSON, hidesState, visiting } from './objects';
+import { publicViewOf } from './public-view';
 
 const VERSION = 1;
+
+/**
+ * What becomes of classes. As `data`, instances lose theirs, and with it all that it would hide from a response.
+ * The other two are for text that stays in this process: `classes` keeps those that it can, and `exact` keeps all or throws.
+ */
+type Fidelity = 'data' | 'classes' | 'exact';
 
 /** What JSON cannot say stands as `{ $: tag, v: content }`. */
 const tagged = ($: string, v?: unknown): object => ({ $, v });
 
-/** Prototypes by number, for text that stays in this process. */
-const prototypes: object[] = [];
+/** Prototypes and classes by number, for text that stays in this process. */
+const referents: (object | null)[] = [null];
 const numbers = new WeakMap<object, number>();
 
 /**
- * Writes a result as text, so that each reader gets a copy of its own. With `inProcess`, instances keep their class.
- * Otherwise they lose it, and with it all that the class would have hidden from a response.
- * It throws for a value that cannot be read back.
+ * Writes a result as text, so that each reader gets a copy of its own. With `inProcess`, instances keep their class
+ * where they can. `notes` stand beside the value. It throws for a value that cannot be read back.
  */
-export function writeValue(value: unknown, inProcess: boolean): string {
+export function writeValue(value: unknown, inProcess: boolean, notes?: Data): string {
+  return JSON.stringify({ version: VERSION, value: encode(value, inProcess ? 'classes' : 'data'), ...notes });
+}
+
+/** The same for text that stays in this process, but it throws rather than change a type. */
+export function writeExactValue(value: unknown): string {
+  return JSON.stringify({ version: VERSION, value: encode(value, 'exact') });
+}
+
+/** It throws for text that is damaged, or of another version. */
+export function readValue(text: string): unknown {
+  const { version, value } = JSON.parse(text);
+  if (version !== VERSION) throw new TypeError(`A stored value has the format version ${version}, not ${VERSION}.`);
+  return text.includes('"$"') ? decode(value) : value;
+}
+
+function encode(value: unknown, fidelity: Fidelity): unknown {
   const ancestors = new Set<object>();
 
   function write(part: unknown): unknown {
@@ -30,41 +52,78 @@ export function writeValue(value: unknown, inProcess: boolean): string {
   }
 
   function writeObject(part: object): unknown {
-    if (Array.isArray(part)) return Array.from(part, write);
-    if (types.isDate(part)) return tagged('Date', part.toJSON());
-    if (types.isMap(part)) return tagged('Map', Array.from(part, write));
-    if (types.isSet(part)) return tagged('Set', Array.from(part, write));
-    if (types.isUint8Array(part))
-      return tagged(Buffer.isBuffer(part) ? 'Buffer' : 'Uint8Array', Buffer.from(part).toString('base64'));
-    if (isPlain(part)) {
-      if (hasToJSON(part)) return write(part.toJSON());
-      return Object.hasOwn(part, '$') ? tagged('Object', write(Object.entries(part))) : mapValues(part, write);
+    if (isPlain(part)) return writePlain(part);
+    const content = writeBuiltIn(part);
+    if (content) return fidelity === 'data' ? content : withClassOf(part, content);
+    if (fidelity !== 'data') {
+      const Class: unknown = part.constructor;
+      if (Class === URL || Class === URLSearchParams) return tagged(Class === URL ? 'URL' : 'Query', String(part));
+      if (fidelity === 'exact' ? isCopyable(part) : keepsItsClass(part))
+        return instance(part, {}, Object.entries(part));
     }
-    if (inProcess && isCopyable(part)) return tagged('Instance', [numberOf(part), write({ ...part })]);
     if (hidesState(part) && !hasToJSON(part)) {
       throw new TypeError(`it holds a ${classNameOf(part)}, which hides its state and has no toJSON`);
     }
+    refuseIfExact(`a ${classNameOf(part)}`);
     return write(publicViewOf(part));
   }
 
-  return JSON.stringify({ version: VERSION, value: write(value) });
+  function writePlain(part: Data): unknown {
+    if (hasToJSON(part)) {
+      refuseIfExact('an object with a toJSON of its own');
+      return write(part.toJSON());
+    }
+    const entries = Object.entries(part);
+    if (fidelity !== 'data' && Object.getPrototypeOf(part) === null) return instance(part, {}, entries);
+    if (Object.hasOwn(part, '$')) return tagged('Object', write(entries));
+    // `fromEntries` defines keys, so one named `__proto__` stays data.
+    return Object.fromEntries(entries.map(([key, field]) => [key, write(field)]));
+  }
+
+  function writeBuiltIn(part: object): object | undefined {
+    if (Array.isArray(part)) return Array.from(part, write);
+    if (types.isDate(part)) return tagged('Date', (fidelity === 'data' ? part : new Date(part.getTime())).toJSON());
+    if (types.isMap(part)) return tagged('Map', Array.from(part, write));
+    if (types.isSet(part)) return tagged('Set', Array.from(part, write));
+    if (!types.isUint8Array(part)) return undefined;
+    return tagged(Buffer.isBuffer(part) ? 'Buffer' : 'Uint8Array', Buffer.from(part).toString('base64'));
+  }
+
+  function withClassOf(builtIn: object, content: object): object {
+    const extras = types.isUint8Array(builtIn) ? undefined : extrasOf(builtIn);
+    if (!extras?.length && !isOfSubclass(builtIn)) return content;
+    if (extras && hasCopyableExtras(builtIn)) return instance(builtIn, content, extras);
+    refuseIfExact(`a ${classNameOf(builtIn)}`);
+    return content;
+  }
+
+  function instance(original: object, content: object, fields: [string, unknown][]): object {
+    const written = fields.flatMap(([key, field]) => [
+      key,
+      key === 'constructor' && typeof field === 'function' ? tagged('Class', numberOf(field)) : write(field),
+    ]);
+    return tagged('Instance', [numberOf(Object.getPrototypeOf(original)), content, ...written]);
+  }
+
+  function refuseIfExact(what: string): void {
+    if (fidelity === 'exact') throw new TypeError(`it holds ${what}, which cannot be copied faithfully`);
+  }
+
+  return write(value);
 }
 
-/** It throws for text that is damaged, or of another version. */
-export function readValue(text: string): unknown {
-  const { version, value } = JSON.parse(text);
-  if (version !== VERSION) throw new TypeError(`A stored value has the format version ${version}, not ${VERSION}.`);
-  return read(value);
-}
-
-function read(part: unknown): unknown {
+/** It changes what `JSON.parse` gave in place. A key named `__proto__` is an own property there, and so stays data. */
+function decode(part: unknown): unknown {
   if (typeof part !== 'object' || part === null) return part;
-  if (Array.isArray(part)) return part.map(read);
-  if (!Object.hasOwn(part, '$')) return mapValues(part, read);
-  const { $, v } = part as { $: string; v: unknown };
-  const reader = readers.get($);
-  if (!reader) throw new TypeError(`A stored value has the unknown tag ${JSON.stringify($)}.`);
-  return reader(read(v) as never);
+  if (Array.isArray(part)) return part.map(decode);
+  const data = part as Data;
+  if (!Object.hasOwn(data, '$')) {
+    for (const key of Object.keys(data)) if (typeof data[key] === 'object') data[key] = decode(data[key]);
+    return data;
+  }
+  const reader = readers.get(data.$ as string);
+  if (!reader) throw new TypeError(`A stored value has the unknown tag ${JSON.stringify(data.$)}.`);
+  return reader(decode(data.v) as never);
 }
 
 const readers = new Map<string, (content: never) => unknown>([
@@ -77,33 +136,23 @@ const readers = new Map<string, (content: never) => unknown>([
   ['Buffer', (text: string) => Buffer.from(text, 'base64')],
   ['Uint8Array', (text: string) => new Uint8Array(Buffer.from(text, 'base64'))],
   ['Object', Object.fromEntries],
-  ['Instance', ([number, fields]: [number, object]) => Object.setPrototypeOf(fields, prototypes[number]!)],
+  // The rest never leave the process.
+  ['URL', (text: string) => new URL(text)],
+  ['Query', (text: string) => new URLSearchParams(text)],
+  ['Class', (number: number) => referents[number]],
+  ['Instance', readInstance],
 ]);
 
-/** `fromEntries` defines keys, so one named `__proto__` stays data. */
-function mapValues(object: object, change: (part: unknown) => unknown): object {
-  return Object.fromEntries(Object.entries(object).map(([key, part]) => [key, change(part)]));
+/** The fields are set before the prototype, so that no setter runs. */
+function readInstance([number, content, ...keysAndFields]: [number, Data, ...unknown[]]): object {
+  for (let at = 0; at < keysAndFields.length; at += 2) {
+    setOwn(content, keysAndFields[at] as string, keysAndFields[at + 1]);
+  }
+  return Object.setPrototypeOf(content, referents[number] as object | null);
 }
 
-/**
- * A function in a field, such as an arrow function, would stay bound to the original, and a `toJSON` may need fields
- * that a copy lacks. A part that loses its class takes along a holder that declares its `@Type`, or a response
- * would apply that class's decorators a second time.
- */
-function isCopyable(instance: object, seen = new Set<object>()): boolean {
-  if (seen.has(instance)) return true;
-  seen.add(instance);
-  const fields = Object.getOwnPropertyNames(instance).map((key) => Object.getOwnPropertyDescriptor(instance, key)!);
-  return (
-    !hidesState(instance) &&
-    !(hasToJSON(instance) && hasUnlistedFields(instance)) &&
-    fields.every(({ value }) => typeof value !== 'function') &&
-    declaredInstancesIn(instance).every((part) => isCopyable(part, seen))
-  );
-}
-
-function numberOf(instance: object): number {
-  const prototype: object = Object.getPrototypeOf(instance);
-  if (!numbers.has(prototype)) numbers.set(prototype, prototypes.push(prototype) - 1);
-  return numbers.get(prototype)!;
+function numberOf(referent: object | null): number {
+  if (referent === null) return 0;
+  if (!numbers.has(referent)) numbers.set(referent, referents.push(referent) - 1);
+  return numbers.get(referent)!;
 }

@@ -99,6 +99,14 @@ describe('tracing()', () => {
     ]);
   });
 
+  it("gives the duration of a fault its span's error.type, and that of a refusal none", async () => {
+    const Fails = operation('Fails', ({ error }) => Promise.reject(error));
+    const bus = busOf([Fails], [tracing({ meter: meters.getMeter('own') })]);
+    for (const error of [new cqs.TransientError(), new cqs.ConflictError()]) await bus.trySend(Fails, { error });
+    const [{ dataPoints }] = (await reader.collect()).resourceMetrics.scopeMetrics[0].metrics;
+    expect(dataPoints.map(({ attributes }) => attributes['error.type'])).to.eql(['transient', undefined]);
+  });
+
   it('refuses a provider in place of a tracer or a meter', () => {
     expect(problemsOf(() => busOf([], [tracing({ tracer: tracers, meter: meters })]))).to.have.length(2);
   });

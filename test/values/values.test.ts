@@ -1,8 +1,7 @@
 import { expect } from 'chai';
 import { Exclude, Expose, Transform, Type, instanceToPlain } from 'class-transformer';
 import fc from 'fast-check';
-import { digestOf } from '../../src/values/canonical';
-import { readValue, writeValue } from '../../src/values/value-format';
+import { digestOf, readValue, writeValue } from '../../src/values';
 
 const seeded = { seed: 5, numRuns: 300 };
 const fromOutside = (value): any => readValue(writeValue(value, false));
@@ -80,7 +79,7 @@ describe('stored values', () => {
       greet = () => this.name;
     }
     const [money, bound, url] = fromMemory([new Money(), new Bound(), new URL('https://example.com/')]);
-    expect([money.euros(), bound, url]).to.eql([1.5, { name: 'ann' }, 'https://example.com/']);
+    expect([money.euros(), bound, url.href]).to.eql([1.5, { name: 'ann' }, 'https://example.com/']);
   });
 
   it('are what toJSON gives, where a copy would lack a field', () => {

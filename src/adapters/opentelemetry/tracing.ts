@@ -55,8 +55,9 @@ export function tracing(options: TracingOptions = {}): HandlerDecorator {
         const active = otel.trace.setSpan(parent, span);
         const start = performance.now();
         const end = (ending: Ending): void => {
-          durations().record((performance.now() - start) / 1000, { ...labels, 'cqs.outcome': ending.outcome }, active);
-          endSpan(span, ending);
+          const outcome = attributesOf(ending);
+          durations().record((performance.now() - start) / 1000, { ...labels, ...outcome }, active);
+          endSpan(span.setAttributes(outcome), ending);
         };
         return settle(
           () => otel.context.with(active, next, undefined, message, context.withValue(spanKey, span)),
@@ -90,12 +91,16 @@ function noteRetries(next: Next, operation: Wiring): Next {
   };
 }
 
-function endSpan(span: Api.Span, { outcome, kind, error }: Ending): void {
-  span.setAttribute('cqs.outcome', outcome);
+/** OpenTelemetry's conventions want the same `error.type` on a span and its duration, and none without a fault. */
+function attributesOf({ outcome, kind }: Ending): Api.Attributes {
+  return kind === 'fault' ? { 'cqs.outcome': outcome, 'error.type': outcome } : { 'cqs.outcome': outcome };
+}
+
+function endSpan(span: Api.Span, { kind, error }: Ending): void {
   if (kind === 'fault') {
     const origin = error instanceof UnexpectedError && error.cause instanceof Error ? error.cause : error;
     if (origin instanceof Error) span.recordException(origin);
-    span.setAttribute('error.type', outcome).setStatus({ code: otel.SpanStatusCode.ERROR });
+    span.setStatus({ code: otel.SpanStatusCode.ERROR });
   }
   span.end();
 }

@@ -8,7 +8,7 @@ export interface RedisClient {
 }
 
 /** Runs a script on one key. */
-export type Ask = (script: string, key: string, ...values: (string | number)[]) => Promise<unknown>;
+export type RunScript = (script: string, key: string, ...values: (string | number)[]) => Promise<unknown>;
 
 export const aPrefix: OptionCheck = ['text', (value) => typeof value === 'string'];
 export const aTimeLimit: OptionCheck = [
@@ -23,7 +23,7 @@ export const unavailable = (cause: unknown): TransientError =>
  * ioredis holds a command back while it reconnects, and sends again one that had no answer. So the wait is limited
  * here, and every script is harmless if it runs late or twice.
  */
-export function askerOf(client: RedisClient, owner: string, timeoutMs: number): Ask {
+export function scriptRunnerOf(client: RedisClient, owner: string, timeoutMs: number): RunScript {
   if (typeof client?.eval !== 'function' || typeof client.status !== 'string') {
     throw new ConfigurationError(`${owner} takes a client of ioredis. Give it new Redis(url).`);
   }

@@ -3,7 +3,7 @@ import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from '../.
 import { ConfigurationError } from '../../errors';
 import { requireOptions } from '../../options';
 import { systemClock } from '../../pipeline';
-import { aPrefix, aTimeLimit, askerOf, type RedisClient } from './client';
+import { aPrefix, aTimeLimit, scriptRunnerOf, type RedisClient } from './client';
 
 /** Options of `redisIdempotencyStore()`. */
 export interface RedisIdempotencyOptions {
@@ -34,37 +34,37 @@ const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL',
 export function redisIdempotencyStore(client: RedisClient, options: RedisIdempotencyOptions = {}): IdempotencyStore {
   requireOptions('redisIdempotencyStore()', options, { prefix: aPrefix, leaseMs: aTimeLimit, timeoutMs: aTimeLimit });
   const { prefix = 'cqs:', leaseMs = 30_000, timeoutMs = 2000 } = options;
-  const ask = askerOf(client, 'redisIdempotencyStore()', timeoutMs);
+  const runScript = scriptRunnerOf(client, 'redisIdempotencyStore()', timeoutMs);
   // The version is in the value, not in the key: a release that cannot read a record must still see that it is there.
   const keyOf = (id: string): string => `${prefix}idempotency:${id}`;
 
   function hold(key: string, claim: string): IdempotencyClaim {
-    const renewal = setInterval(() => ask(RENEW, key, claim, leaseMs).catch(() => {}), leaseMs / 3).unref();
+    const renewal = setInterval(() => runScript(RENEW, key, claim, leaseMs).catch(() => {}), leaseMs / 3).unref();
     return {
       async complete({ fingerprint, result }, ttlMs) {
         clearInterval(renewal);
         const record = JSON.stringify({ version: VERSION, fingerprint, result });
-        const rival = await ask(TAKE, key, claim, record, ttlMs);
+        const rival = await runScript(TAKE, key, claim, record, ttlMs);
         if (rival !== null && rival !== record) {
           throw new Error('The claim on an idempotency key lapsed, and a repeat ran as well. Raise "leaseMs".');
         }
       },
       release() {
         clearInterval(renewal);
-        return ask(RELEASE, key, claim);
+        return runScript(RELEASE, key, claim);
       },
     };
   }
 
   return {
-    find: async (id) => recordIn(await ask(GET, keyOf(id))),
+    find: async (id) => recordIn(await runScript(GET, keyOf(id))),
     async claim(id, { context }, mayWait) {
       const key = keyOf(id);
       const claim = JSON.stringify({ version: VERSION, claim: randomUUID() });
       for (let pause = 5; ; pause = Math.min(pause * 2, LONGEST_POLL_MS)) {
-        const held = await ask(TAKE, key, claim, claim, leaseMs).catch((error) => {
+        const held = await runScript(TAKE, key, claim, claim, leaseMs).catch((error) => {
           // The script may yet run, and would block the key for a whole lease.
-          ask(RELEASE, key, claim).catch(() => {});
+          runScript(RELEASE, key, claim).catch(() => {});
           throw error;
         });
         if (held === null) return hold(key, claim);

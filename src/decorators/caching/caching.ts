@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { aStoreWith, optionProblems } from '../../options';
 import type { HandlerDecorator } from '../../pipeline';
 import { GuardedStore } from './guarded-store';
-import { invalidating } from './invalidating';
+import { invalidating, invalidatingOnReplay } from './invalidating';
 import { Cached, Invalidates, cachedProblems, invalidatesProblems } from './marks';
-import { memoryCacheStore } from './memory-store';
+import { memoryCacheStore, syncReaders } from './memory-store';
 import { readThrough } from './read-through';
 import type { CacheStore } from './store';
 
@@ -13,6 +12,8 @@ export interface CachingOptions {
   /** Default: a `memoryCacheStore()` in which each bus has entries of its own. */
   readonly store?: CacheStore;
 }
+
+let privateRealms = 0;
 
 /**
  * Serves `@Cached` queries from a store, after validation and authorization, and honours `@Invalidates`.
@@ -36,8 +37,9 @@ export function caching(options: CachingOptions = {}): HandlerDecorator {
       operation.mark(Invalidates)
         ? 'Its @Invalidates would do nothing: let caching() cover it, or remove the mark.'
         : undefined,
-    // Inside the attempt, because one that has timed out may yet commit.
     layers: [
+      { stage: 'replay', outside: ['idempotency'], wrap: invalidatingOnReplay(guarded) },
+      // Inside the attempt, because one that has timed out may yet commit.
       {
         stage: 'transaction',
         inside: ['transaction'],
@@ -56,8 +58,14 @@ export function caching(options: CachingOptions = {}): HandlerDecorator {
       // With no authorization, a result may hold what nested queries would have refused its caller.
       const trust = operation.hasDecorator('authorization') ? 'authorized' : 'open';
       // One list of decorators may serve buses on different data, so only a store that is given shares its entries.
-      const realm = options?.store ? trust : randomUUID();
-      return readThrough(next, operation, { ...settings, store: guarded, inProcess: store.inProcess === true, realm });
+      const realm = options?.store ? trust : String(++privateRealms);
+      return readThrough(next, operation, {
+        ...settings,
+        store: guarded,
+        inProcess: store.inProcess === true,
+        readNow: syncReaders.get(store),
+        realm,
+      });
     },
   };
 }

@@ -6,7 +6,7 @@ const REDELIVERY_MS = 1000;
 /** A store whose failures fail no call, and cost no invalidation while this process lives. */
 export class GuardedStore {
   /** Queries whose invalidation has not reached the store, each with a token for its latest failure. */
-  private readonly owed = new Map<string, object>();
+  private readonly undelivered = new Map<string, object>();
   private timer: NodeJS.Timeout | undefined;
   private readonly failing = new Set<keyof CacheStore>();
 
@@ -14,7 +14,7 @@ export class GuardedStore {
 
   /** Gives undefined if the store cannot be asked, or cannot be trusted. */
   async read(slot: CacheSlot, now: number, context: Context): Promise<CacheLookup | undefined> {
-    if (this.owed.has(slot.query)) return undefined;
+    if (this.undelivered.has(slot.query)) return undefined;
     return this.attempt('read', () => this.store.read(slot, now), context);
   }
 
@@ -22,12 +22,16 @@ export class GuardedStore {
     return this.attempt('write', () => this.store.write(slot, value, miss), context);
   }
 
-  invalidate(query: string, context: Context): Promise<void> {
+  invalidate(queries: readonly string[], context: Context): Promise<unknown> {
+    return Promise.all(queries.map((query) => this.invalidateOne(query, context)));
+  }
+
+  private invalidateOne(query: string, context: Context): Promise<void> {
     const invalidate = async (): Promise<void> => {
       try {
         await this.store.invalidate(query);
       } catch (error) {
-        this.owed.set(query, {});
+        this.undelivered.set(query, {});
         this.redeliverLater();
         throw error;
       }
@@ -49,20 +53,20 @@ export class GuardedStore {
   }
 
   private async deliver(query: string): Promise<void> {
-    const debt = this.owed.get(query);
+    const failure = this.undelivered.get(query);
     try {
       await this.store.invalidate(query);
-      if (this.owed.get(query) === debt) this.owed.delete(query);
+      if (this.undelivered.get(query) === failure) this.undelivered.delete(query);
     } catch {
-      // It stays owed, and the outage has been reported.
+      // It stays undelivered, and the outage has been reported.
     }
   }
 
   private redeliverLater(): void {
     this.timer ??= setTimeout(async () => {
-      await Promise.all([...this.owed.keys()].map((query) => this.deliver(query)));
+      await Promise.all([...this.undelivered.keys()].map((query) => this.deliver(query)));
       this.timer = undefined;
-      if (this.owed.size > 0) this.redeliverLater();
+      if (this.undelivered.size > 0) this.redeliverLater();
     }, REDELIVERY_MS).unref();
   }
 }

@@ -33,7 +33,9 @@ export const Invalidates: Mark<readonly QueryClass[], [QueryClass, ...QueryClass
 );
 
 export function invalidatedBy(operation: Operation): QueryClass[] {
-  return [...new Set(nearestValues(operation.marks(Invalidates)).flat())];
+  const targets = new Set(nearestValues(operation.marks(Invalidates)).flat());
+  // Verification tells of anything that is no class.
+  return [...targets].filter((Target) => typeof Target === 'function');
 }
 
 const aSharing: OptionCheck = ["true, false or 'tenant'", (value) => typeof value === 'boolean' || value === 'tenant'];

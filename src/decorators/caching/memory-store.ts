@@ -12,9 +12,15 @@ interface MemoryCacheOptions {
 
 interface Entry {
   readonly value: string;
-  readonly generation: string;
+  readonly generation: number;
   readonly expiresAt: number;
 }
+
+/** Gives the text of a hit at once. */
+export type SyncReader = (query: string, key: string, now: number) => string | undefined;
+
+/** For each store that `memoryCacheStore` made. Such a store also takes any text as a key. */
+export const syncReaders = new WeakMap<CacheStore, SyncReader>();
 
 /** Keeps results in this process. A command in another process cannot invalidate them. */
 export function memoryCacheStore(options: MemoryCacheOptions = {}): CacheStore {
@@ -24,23 +30,32 @@ export function memoryCacheStore(options: MemoryCacheOptions = {}): CacheStore {
     maxSize: options.maxBytes ?? 64 * 2 ** 20,
     sizeCalculation: ({ value }) => Buffer.byteLength(value) || 1,
   });
-  const invalidations = new Map<string, number>();
-  const generationOf = (query: string): string => String(invalidations.get(query) ?? 0);
+  const generations = new Map<string, number>();
+  const generationOf = (query: string): number => generations.get(query) ?? 0;
 
-  return {
+  const readNow: SyncReader = (query, key, now) => {
+    const entry = entries.get(key + query);
+    if (!entry) return undefined;
+    if (entry.generation === generationOf(query) && now < entry.expiresAt) return entry.value;
+    entries.delete(key + query);
+    return undefined;
+  };
+
+  const store: CacheStore = {
     inProcess: true,
     async read({ query, key }, time) {
-      const generation = generationOf(query);
-      const entry = entries.get(key + query);
-      if (entry?.generation === generation && time < entry.expiresAt) return { value: entry.value, generation, time };
-      entries.delete(key + query);
-      return { generation, time };
+      const value = readNow(query, key, time);
+      return { ...(value !== undefined && { value }), generation: String(generationOf(query)), time };
     },
-    async write({ query, key, ttlMs }, value, { generation, time }) {
-      if (generation === generationOf(query)) entries.set(key + query, { value, generation, expiresAt: time + ttlMs });
+    async write({ query, key, ttlMs }, value, miss) {
+      const generation = generationOf(query);
+      if (miss.generation !== String(generation)) return;
+      entries.set(key + query, { value, generation, expiresAt: miss.time + ttlMs });
     },
     async invalidate(query) {
-      invalidations.set(query, (invalidations.get(query) ?? 0) + 1);
+      generations.set(query, generationOf(query) + 1);
     },
   };
+  syncReaders.set(store, readNow);
+  return store;
 }

@@ -1,33 +1,39 @@
 import { UnexpectedError } from '../../errors';
-import { ContextKey, callerOf, storedNameOf, type Context, type Next, type Wiring } from '../../pipeline';
-import { digestOf, hasUnlistedFields, hidesState, readValue, writeValue } from '../../values';
-import { Flights } from './flights';
+import { ContextKey, storedNameOf, type Context, type Next, type Wiring } from '../../pipeline';
+import { digestOfText, readValue, writeExactValue, writeValue } from '../../values';
 import type { GuardedStore } from './guarded-store';
+import { keyTextOf } from './keys';
 import type { CachedOptions } from './marks';
+import type { SyncReader } from './memory-store';
+import { SharedLoads } from './shared-loads';
 import type { CacheSlot } from './store';
 
 /** A result as text or, if it cannot be shared, the original with the call that it belongs to. */
 type Loaded = string | { readonly result: unknown; readonly owner: object };
 
+/** In memory a key needs a digest only to keep it short, and a digest takes longer than all the rest of a hit. */
+const LONGEST_PLAIN_KEY = 256;
+
 /** The loads that a call is nested in. Joining one of them would wait for ever. */
 const enclosingLoads = new ContextKey<readonly string[]>('cache loads');
 
 /** How one query's entries are kept. */
-interface Keeping extends CachedOptions {
+interface CacheSettings extends CachedOptions {
   readonly store: GuardedStore;
   readonly inProcess: boolean;
+  readonly readNow: SyncReader | undefined;
   /** Part of each key. Buses share entries only if they agree in it. */
   readonly realm: string;
 }
 
 /** Answers a query from the store, or loads and stores the result. Each caller gets a copy, on a miss as on a hit. */
-export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Next {
-  const { ttlMs, shared = false, store, inProcess, realm } = keeping;
+export function readThrough(next: Next, operation: Wiring, settings: CacheSettings): Next {
+  const { ttlMs, shared = false, store, inProcess, readNow, realm } = settings;
   const query = storedNameOf(operation.messageClass!);
-  const flights = new Flights<Loaded>(ttlMs);
+  const loads = new SharedLoads<Loaded>(ttlMs);
   const reported = new Set<string>();
 
-  function complain(part: string, cause: unknown, context: Context): void {
+  function reportOnce(part: string, cause: unknown, context: Context): void {
     if (reported.has(part)) return;
     reported.add(part);
     const problem = `${operation.name} was not cached because of its ${part}: ${(cause as Error).message}.`;
@@ -36,11 +42,10 @@ export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Ne
 
   function keyOf(message: object, context: Context): string | undefined {
     try {
-      // The message's own class name stays out of the key, so that a rename or a minifier changes nothing.
-      const input = hidesState(message) || hasUnlistedFields(message) ? message : { ...message };
-      return digestOf([realm, audienceOf(context, shared), context.locale ?? null, input], 'typed');
+      const text = keyTextOf(message, context, realm, shared);
+      return readNow && text.length <= LONGEST_PLAIN_KEY ? text : digestOfText(text);
     } catch (cause) {
-      complain('call', cause, context);
+      reportOnce('call', cause, context);
       return undefined;
     }
   }
@@ -51,9 +56,9 @@ export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Ne
     const result = await next(message, context);
     if (hasChanged) return { result, owner };
     try {
-      return writeValue(result, inProcess);
+      return inProcess ? writeExactValue(result) : writeValue(result, false);
     } catch (cause) {
-      complain('result', cause, context);
+      reportOnce('result', cause, context);
       return { result, owner };
     }
   }
@@ -65,7 +70,7 @@ export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Ne
       try {
         return readValue(lookup.value);
       } catch (cause) {
-        complain('stored entry', cause, context);
+        reportOnce('stored entry', cause, context);
       }
     }
 
@@ -75,11 +80,11 @@ export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Ne
     const loaded =
       !lookup || enclosing.includes(query + key)
         ? await load(message, context, slot)
-        : await flights.join(id, lookup.time, context.signal, async (signal) => {
-            const own = context.with({ signal }).withValue(enclosingLoads, [...enclosing, query + key]);
+        : await loads.join(id, lookup.time, context, async (first) => {
+            const own = first.withValue(enclosingLoads, [...enclosing, query + key]);
             const fresh = await load(message, own, slot);
             // A handler that is aborted may give a partial result.
-            if (typeof fresh === 'string' && !signal.aborted) await store.write(slot, fresh, lookup, context);
+            if (typeof fresh === 'string' && !own.aborted) await store.write(slot, fresh, lookup, context);
             return fresh;
           });
     if (typeof loaded === 'string') return readValue(loaded);
@@ -89,15 +94,8 @@ export function readThrough(next: Next, operation: Wiring, keeping: Keeping): Ne
   return function caching(message, context) {
     // A transaction has to see its own writes, and nobody else may.
     const key = context.transaction === undefined ? keyOf(message as object, context) : undefined;
-    return key === undefined ? next(message, context) : answer(message as object, context, key);
+    if (key === undefined) return next(message, context);
+    const hit = readNow?.(query, key, operation.clock.now());
+    return hit === undefined ? answer(message as object, context, key) : readValue(hit);
   };
-}
-
-function audienceOf({ principal }: Context, shared: boolean | 'tenant'): unknown[] {
-  if (shared === true) return [];
-  // Callers who lack a tenant, by design or by a slip, have none in common.
-  if (shared === 'tenant' && (principal?.tenant ?? '') !== '') return [principal!.tenant];
-  const caller = callerOf(principal);
-  if (!caller) throw new TypeError('the principal has no id');
-  return caller;
 }

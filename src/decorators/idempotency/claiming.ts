@@ -1,11 +1,11 @@
 import { TransientError } from '../../errors';
 import { outermostOf, type Context, type Next, type Transaction } from '../../pipeline';
 import { beyondTimeLimit } from '../time-limit';
+import { hasKey, keyedCallKey } from './keyed-call';
 import type { IdempotencyClaim, IdempotencyRecord, IdempotencyStore } from './store';
-import { ticketKey } from './ticket';
 
 /** How one command's records are kept. */
-export interface Keeping {
+export interface RecordSettings {
   readonly store: IdempotencyStore;
   readonly ttlMs: number;
   now(): number;
@@ -28,23 +28,23 @@ export function uncommittedRecord(id: string, { transaction }: Context): Idempot
  * The inner layer: it runs the handler only while it holds the key's claim. A command that opens no transaction may
  * still be nested in one, where it has no savepoint.
  */
-export function claiming(next: Next, { store, ttlMs, now }: Keeping, opensTransaction: boolean): Next {
+export function claiming(next: Next, { store, ttlMs, now }: RecordSettings, opensTransaction: boolean): Next {
   async function runOnce(message: unknown, context: Context): Promise<unknown> {
-    const ticket = context.get(ticketKey)!;
-    ticket.admit();
-    const { id } = ticket;
+    const call = context.get(keyedCallKey)!;
+    call.requireClaimable();
+    const { id } = call;
     const { transaction } = context;
     // The sender holds locks and keys, and no database could see a deadlock that passes through another store.
     const mayWait = (opensTransaction ? transaction?.parent : transaction) === undefined;
     const found = uncommittedRecord(id, context) ?? (await store.claim(id, { context, now }, mayWait));
     if (found === 'busy') throw new TransientError('A command with this idempotency key is still running.');
-    if ('fingerprint' in found) return ticket.replay(found);
+    if ('fingerprint' in found) return call.replay(found);
 
-    ticket.hasRun = true;
+    call.hasRun = true;
     let record: IdempotencyRecord | undefined;
     const run = async (): Promise<unknown> => {
       const result = await next(message, context);
-      record = ticket.recordOf(result, store.inProcess === true);
+      record = call.recordOf(result, store.inProcess === true);
       return result;
     };
     if (!transaction) return run().finally(() => beyondTimeLimit(context, () => settle(found, record, context)));
@@ -87,8 +87,4 @@ export function claiming(next: Next, { store, ttlMs, now }: Keeping, opensTransa
   return function idempotencyClaim(message, context) {
     return hasKey(context) ? runOnce(message, context) : next(message, context);
   };
-}
-
-export function hasKey({ idempotencyKey }: Context): boolean {
-  return idempotencyKey !== undefined && idempotencyKey !== null;
 }

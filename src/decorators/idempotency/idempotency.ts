@@ -1,4 +1,3 @@
-import { untilAborted } from '../../async';
 import { ConfigurationError } from '../../errors';
 import { aLifetime, aStoreWith, optionProblems } from '../../options';
 import {
@@ -6,18 +5,17 @@ import {
   labelOf,
   misplaced,
   namingProblems,
-  storedNameOf,
-  type Context,
   type HandlerDecorator,
   type Mark,
   type Next,
   type Operation,
   type Wiring,
 } from '../../pipeline';
-import { claiming, hasKey, uncommittedRecord, type Keeping } from './claiming';
+import { runners } from '../transaction/runner';
+import { claiming, type RecordSettings } from './claiming';
 import { memoryIdempotencyStore } from './memory-store';
-import type { IdempotencyRecord, IdempotencyStore } from './store';
-import { Ticket, ticketKey } from './ticket';
+import { replaying } from './replaying';
+import type { IdempotencyStore } from './store';
 
 /** Options of `idempotency()`. */
 export interface IdempotencyOptions {
@@ -53,7 +51,7 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
     return defaults.get(family)!;
   }
 
-  function keepingFor(operation: Wiring): Keeping | undefined {
+  function settingsFor(operation: Wiring): RecordSettings | undefined {
     const own = operation.mark(Idempotent);
     if (!own || operation.kind !== 'command') return undefined;
     return {
@@ -64,17 +62,17 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
   }
 
   function claimKey(next: Next, operation: Wiring): Next {
-    const keeping = keepingFor(operation);
-    if (!keeping) return next;
+    const settings = settingsFor(operation);
+    if (!settings) return next;
     const opensTransaction = operation.hasDecorator('transaction');
-    if (keeping.store.transactional && !opensTransaction) {
+    if (settings.store.transactional && !opensTransaction) {
       throw new ConfigurationError(
         `${labelOf(operation)} is @Idempotent, and its store writes in the command's transaction, but it has none. ` +
           'Give it transaction(), or leave idempotency() out as well.',
       );
     }
     operation.explain('claims the key');
-    return claiming(next, keeping, opensTransaction);
+    return claiming(next, settings, opensTransaction);
   }
 
   return {
@@ -87,36 +85,14 @@ export function idempotency(options: IdempotencyOptions = {}): HandlerDecorator 
     ],
     layers: [{ stage: 'transaction', inside: ['transaction'], wrap: claimKey }],
     wrap(next, operation) {
-      const keeping = keepingFor(operation);
-      operation.explain(keeping ? `replays for ${keeping.ttlMs} ms` : 'no @Idempotent');
-      return keeping ? replaying(next, storedNameOf(operation.messageClass!), keeping) : next;
+      const settings = settingsFor(operation);
+      operation.explain(settings ? `replays for ${settings.ttlMs} ms` : 'no @Idempotent');
+      if (!settings) return next;
+      const runner = runners.get(operation);
+      const problem = runner && settings.store.transactional && settings.store.problemWith?.(runner);
+      if (problem) throw new ConfigurationError(problem);
+      return replaying(next, operation, settings);
     },
-  };
-}
-
-/** The outer layer: it answers a repeat before validation, a policy or a rule could refuse it. */
-function replaying(next: Next, storedName: string, { store, now }: Keeping): Next {
-  const find = (id: string, context: Context): Promise<IdempotencyRecord | undefined> =>
-    untilAborted(store.find(id, { context, now }), context.signal);
-
-  async function replayOrRun(input: unknown, context: Context): Promise<unknown> {
-    const ticket = new Ticket(storedName, input, context);
-    // An uncommitted record is left to the inner layer: a sibling's savepoint may yet be rolled back, and take it along.
-    const record = await find(ticket.id, context);
-    if (record) return ticket.replay(record);
-    try {
-      return await next(input, context.withValue(ticketKey, ticket));
-    } catch (error) {
-      if (ticket.hasRun || context.aborted) throw error;
-      // The first call may have ended meanwhile, and be the very reason: it deleted what a policy now misses.
-      const late = uncommittedRecord(ticket.id, context) ?? (await find(ticket.id, context).catch(() => undefined));
-      if (!late) throw error;
-      return ticket.replay(late);
-    }
-  }
-
-  return function idempotency(input, context) {
-    return hasKey(context) && !context.checkOnly ? replayOrRun(input, context) : next(input, context);
   };
 }
 

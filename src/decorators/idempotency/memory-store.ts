@@ -3,16 +3,24 @@ import { untilAborted } from '../../async';
 import { aCount, requireOptions } from '../../options';
 import type { IdempotencyRecord, IdempotencyStore } from './store';
 
-/**
- * Keeps records in this process, until it ends. Beyond `maxEntries` (default: 100,000) the oldest record is forgotten,
- * and a repeat of its command runs again.
- */
-export function memoryIdempotencyStore(options: { readonly maxEntries?: number } = {}): IdempotencyStore {
-  requireOptions('memoryIdempotencyStore()', options, { maxEntries: aCount });
-  // Counted by size, as `max` would allocate for every entry at once.
+/** Options of `memoryIdempotencyStore()`. Beyond either bound the oldest record is forgotten, and its repeat runs again. */
+interface MemoryIdempotencyOptions {
+  /** Default: 100,000. */
+  readonly maxEntries?: number;
+  /** The size of all results as text. A larger result is not kept, and its repeats are conflicts. Default: 64 MiB. */
+  readonly maxBytes?: number;
+}
+
+const bytesOf = ({ result }: IdempotencyRecord): number => Buffer.byteLength(result ?? '') || 1;
+
+/** Keeps records in this process, until it ends. */
+export function memoryIdempotencyStore(options: MemoryIdempotencyOptions = {}): IdempotencyStore {
+  requireOptions('memoryIdempotencyStore()', options, { maxEntries: aCount, maxBytes: aCount });
+  const { maxEntries = 100_000, maxBytes = 64 * 2 ** 20 } = options;
+  // Entries are counted here, as `max` would allocate for all of them at once.
   const records = new LRUCache<string, { record: IdempotencyRecord; expiresAt: number }>({
-    maxSize: options.maxEntries ?? 100_000,
-    sizeCalculation: () => 1,
+    maxSize: maxBytes,
+    sizeCalculation: ({ record }) => bytesOf(record),
   });
   const running = new Map<string, Promise<void>>();
 
@@ -32,7 +40,7 @@ export function memoryIdempotencyStore(options: { readonly maxEntries?: number }
     async claim(id, { context, now }, mayWait) {
       while (running.has(id)) {
         if (!mayWait) return 'busy';
-        await untilAborted(running.get(id)!, context.signal);
+        await untilAborted(running.get(id)!, context.givenSignal);
       }
       const found = recordOf(id, now());
       if (found) return found;
@@ -47,7 +55,9 @@ export function memoryIdempotencyStore(options: { readonly maxEntries?: number }
         release,
         complete(record, ttlMs) {
           dropExpired(now());
-          records.set(id, { record, expiresAt: now() + ttlMs });
+          const kept = bytesOf(record) > maxBytes ? { ...record, result: null } : record;
+          records.set(id, { record: kept, expiresAt: now() + ttlMs });
+          if (records.size > maxEntries) records.pop();
           release();
         },
       };

@@ -83,6 +83,19 @@ export function idempotencyContract(parts: () => { store: any; runner?: any }) {
     expect([error.message, runs]).to.eql(['The idempotency key was used with other input.', 1]);
   });
 
+  it('replays an upload, and refuses other bytes, another name or another type', async () => {
+    const Upload = command('Upload');
+    const bus = busWith([Upload]);
+    let lastModified = 0;
+    const send = (bytes, name = 'a.txt', type = 'text/plain') =>
+      bus.trySend(Upload, { scans: [new File([bytes], name, { type, lastModified: ++lastModified })] }, call);
+    const outcomes = [await send('one'), await send('one'), await send('two'), await send('one', 'b.txt')];
+    outcomes.push(await send('one', 'a.txt', 'text/csv'));
+    expect(outcomes.map((outcome: any) => outcome.value ?? outcome.error.code).join()).to.equal(
+      '1,1,conflict,conflict,conflict',
+    );
+  });
+
   it('gives a key to one operation and one caller', async () => {
     const [Pay, Refund] = [command('Pay'), command('Refund')];
     const bus = busWith([Pay, Refund]);

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { Allow, IsInt } from 'class-validator';
 import { AllowAnonymous, Command, Idempotent, InvalidInputError, Query, Skip, TransientError } from 'cqs-pipeline';
 import { exceptionHandling, idempotency, memoryIdempotencyStore, transaction, validation } from 'cqs-pipeline';
+import { TimeoutError, timeout } from 'cqs-pipeline';
 import { createHarness } from 'cqs-pipeline/testing';
 import { busOf, gate, handlerOf, operation, problemsOf, rejectionOf } from '../../support/buses';
 import { emptyRunner } from './contract';
@@ -76,6 +77,34 @@ describe('idempotency', () => {
     const results: unknown[] = [];
     for (const idempotencyKey of 'abcbca') results.push(await bus.send(Pay, {}, { idempotencyKey }));
     expect(results).to.eql([1, 2, 3, 2, 3, 4]);
+  });
+
+  it('forgets the oldest record beyond maxBytes, and keeps one whose result alone is too large', async () => {
+    const Pay = operation('Pay', ({ size }) => (runs++, 'x'.repeat(size)), { marks: [Idempotent()] });
+    const bus = busOf([Pay], [idempotency({ store: memoryIdempotencyStore({ maxBytes: 1000 }) })]);
+    const send = (size) => bus.send(Pay, { size }, { idempotencyKey: String(size) });
+    for (const size of [400, 401, 400, 402, 401, 400, 2000]) await send(size);
+    expect([(await rejectionOf(send(2000))).code, runs]).to.eql(['conflict', 5]);
+  });
+
+  it('gives the lookup the time limit of an attempt, and a signal that aborts with it', async () => {
+    let signal;
+    const find = (_, { context }) => ((signal = context.signal), gate().opened as any);
+    const Pay = counting('Pay');
+    const bus = busOf([Pay], [idempotency({ store: { ...memoryIdempotencyStore(), find } }), timeout({ ms: 5 })]);
+    expect(await rejectionOf(bus.send(Pay, {}, call)))
+      .to.be.instanceOf(TimeoutError)
+      .and.equal(signal.reason);
+    expect(runs).to.equal(0);
+  });
+
+  it('does not start on a runner that its store cannot write with', () => {
+    const problemWith = (runner) => (runner === emptyRunner ? 'Give another runner.' : undefined);
+    const store = { ...memoryIdempotencyStore(), transactional: true, problemWith };
+    const busOn = (runner) =>
+      busOf([counting('Pay'), counting('Refund')], [idempotency({ store }), transaction(runner)]);
+    expect(problemsOf(() => busOn(emptyRunner))).to.eql(['Give another runner.']);
+    expect(() => busOn({ ...emptyRunner })).not.to.throw();
   });
 
   it("does not let a nested command wait for a key inside its sender's transaction", async () => {
