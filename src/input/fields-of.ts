@@ -3,12 +3,13 @@ import { ConfigurationError } from '../errors';
 import { isClass, lineageOf, type AbstractClass, type Class } from '../reflection';
 import type { Input } from './input-type';
 import { allowMissing, copyProperty } from './metadata/copy-property';
+import { copySwaggerProperties, type Carried } from './metadata/copy-swagger-property';
 import { declarationsOf } from './metadata/declarations';
-import { transformsOf } from './metadata/transforms';
+import { excludesAll, transformsOf } from './metadata/transforms';
 import { layoutOf } from './plan/layout';
 import type { Data } from './plan/plan';
 
-/** Properties that are carried from one class to another, with their rules, types, transforms and defaults. */
+/** Properties that are carried from one class to another, with their rules, types, transforms, marks and defaults. */
 export interface Fields<T> {
   /** Keeps only these. */
   pick<K extends keyof T & string>(...keys: K[]): Fields<Pick<T, K>>;
@@ -22,12 +23,6 @@ export interface Fields<T> {
   ): Fields<{ [K in keyof T as K extends keyof N ? N[K] & string : K]: T[K] }>;
   /** Gives a class to extend: one with these properties that itself extends `Base`, such as `Command<string>`. */
   onto<B extends object = object>(Base?: abstract new () => B): new () => B & T;
-}
-
-interface Carried {
-  readonly property: string;
-  readonly name: string;
-  readonly isPartial: boolean;
 }
 
 /**
@@ -99,9 +94,17 @@ function carry(Entity: Class, fields: readonly Carried[], Base: Class): Class {
   Carrier = withDefaults(Carrier, Entity, fields);
   for (const { property, name, isPartial } of fields) {
     if (isPartial) allowMissing(Carrier, name);
-    if (transformsOf(lineage, property).isExcluded) Exclude({ toClassOnly: true })(Carrier.prototype, name);
+    excludeAsIn(lineage, property, Carrier, name);
   }
+  copySwaggerProperties(Entity, fields, Carrier);
   return Object.defineProperty(Carrier, 'name', { value: `${Entity.name}Fields` });
+}
+
+/** `@Exclude()` on the entity itself is not inherited, so each property that it hides gets one of its own. */
+function excludeAsIn(lineage: readonly Class[], property: string, Carrier: Class, name: string): void {
+  const { isExcluded: toClassOnly, expose } = transformsOf(lineage, property);
+  const toPlainOnly = excludesAll(lineage.at(-1)!) && (!expose || (!!expose.toClassOnly && !expose.toPlainOnly));
+  if (toClassOnly || toPlainOnly) Exclude({ toClassOnly, toPlainOnly })(Carrier.prototype, name);
 }
 
 function withDefaults(Base: Class, Entity: Class, fields: readonly Carried[]): Class {

@@ -3,6 +3,7 @@ export { fieldsOf, type Fields } from './fields-of';
 export type { Defaulted, Input } from './input-type';
 export { messagesByProperty } from './messages-by-property';
 export { declarationsOf, ownDeclarations, type Declaration } from './metadata/declarations';
+export { allSensitiveProperties, markSensitive, sensitivePropertiesOf } from './metadata/sensitive-properties';
 export { transformerStorage } from './metadata/transformer-storage';
 export { transformedProperties, transformsOf } from './metadata/transforms';
 export type { ParseOptions, SchemaOptions, TranslatableIssue } from './options';

@@ -1,5 +1,12 @@
 import { ConfigurationError } from '../errors';
-import { ownDeclarations, transformedProperties, transformsOf } from '../input';
+import {
+  allSensitiveProperties,
+  markSensitive,
+  sensitivePropertiesOf,
+  ownDeclarations,
+  transformedProperties,
+  transformsOf,
+} from '../input';
 import {
   classOf,
   designTypeOf,
@@ -14,12 +21,9 @@ import { HIDDEN, safeCopy, type Veil } from './safe-copy';
 
 type Key = string | symbol | undefined;
 
-const properties = new WeakMap<object, string[]>();
 /** By prototype, or by class for static methods and the constructor; then by method. */
 const parameters = new WeakMap<object, Map<Key, number[]>>();
 const keysByClass = new WeakMap<object, ReadonlySet<string>>();
-/** For a property whose class depends on the input, and so may be any. */
-const everyKey = new Set<string>();
 
 /**
  * Keeps the value of a property or a parameter out of logs and of the printed call trail, in subclasses and overrides
@@ -38,9 +42,7 @@ export function Sensitive(): (target: object, key: Key, position?: number | Prop
     }
     const isProperty = typeof position !== 'number';
     const name = isProperty ? String(key) : key === undefined ? signatureOf(Owner)?.[position]?.name : undefined;
-    if (name === undefined) return;
-    properties.set(Owner, [...(properties.get(Owner) ?? []), name]);
-    everyKey.add(folded(name));
+    if (name !== undefined) markSensitive(Owner, name);
   });
 }
 
@@ -79,13 +81,14 @@ function hiddenKeysOf(Root: Class): ReadonlySet<string> {
   const reached = new Set([Root]);
   for (const Class of reached) {
     const lineage = lineageOf(Class);
-    for (const property of lineage.flatMap((level) => properties.get(level) ?? [])) {
+    for (const property of lineage.flatMap(sensitivePropertiesOf)) {
       keys.add(folded(property)).add(folded(transformsOf(lineage, property).expose?.name ?? property));
     }
     for (const property of new Set(lineage.flatMap(declaredProperties))) {
       const { type } = transformsOf(lineage, property);
       const named = type?.typeFunction && namedBy(type.typeFunction);
-      if (type?.typeFunction && !named) for (const key of everyKey) keys.add(key);
+      // A class that depends on the input may be any.
+      if (type?.typeFunction && !named) for (const key of allSensitiveProperties()) keys.add(folded(key));
       const subTypes = type?.options.discriminator?.subTypes.map(({ value }) => value) ?? [];
       for (const Type of [named, designTypeOf(Class, property), ...subTypes]) if (isClass(Type)) reached.add(Type);
     }

@@ -1,9 +1,10 @@
 import { getMetadataStorage, IsOptional, ValidationTypes } from 'class-validator';
 import type { Class } from '../../reflection';
 import { MAY_BE_MISSING, ownDeclarations, type Declaration } from './declarations';
+import { markSensitive, sensitivePropertiesOf } from './sensitive-properties';
 import { transformerStorage as storage } from './transformer-storage';
 
-/** Declares on `target`, under `name`, what `source` itself declares for a property, in both libraries' storage. */
+/** Declares on `target`, under `name`, what `source` itself declares for a property, wherever that is stored. */
 export function copyProperty(source: Class, property: string, target: Class, name: string): void {
   const moved = { target, propertyName: name };
   for (const declaration of ownDeclarations(source)) {
@@ -25,6 +26,7 @@ export function copyProperty(source: Class, property: string, target: Class, nam
   for (const step of storage._transformMetadatas.get(source)?.get(property) ?? []) {
     storage.addTransformMetadata({ ...step, ...moved });
   }
+  if (sensitivePropertiesOf(source).includes(property)) markSensitive(target, name);
   for (const key of Reflect.getOwnMetadataKeys(source.prototype, property)) {
     Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, source.prototype, property), target.prototype, name);
   }
