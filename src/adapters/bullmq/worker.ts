@@ -3,7 +3,7 @@ import { onAbort } from '../../async';
 import type { Bus } from '../../bus';
 import { MAX_LOST_WORKERS, reporter, type LoadPrincipal } from '../../jobs';
 import { aCount, aFunction } from '../../options';
-import { backendOf } from './backend';
+import { backendOf, dropLateTimer } from './backend';
 import { gatherWrites } from './gather-writes';
 import { bullmq } from './peers';
 import { Processor } from './processor';
@@ -89,6 +89,7 @@ export function createWorker(bus: Bus, options: WorkerOptions): Worker {
       worker.close().then(resolve, report);
     }).finally(() => {
       jobs.onIdle = undefined;
+      dropLateTimer(worker);
       clearTimeout(timer);
     });
   }

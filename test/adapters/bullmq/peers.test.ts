@@ -24,6 +24,14 @@ describe('cqs-pipeline/bullmq without its peers', () => {
         /^ConfigurationError: cqs-pipeline\/bullmq needs .* npm install bullmq ioredis\n$/,
       );
     });
+
+    it(`names the version needed if ${name} is too old`, async () => {
+      const load = `require('reflect-metadata'); require('${name}/package.json').version = '4.0.0';
+        try { require('cqs-pipeline/bullmq'); } catch (error) { console.log(String(error)); }`;
+      expect((await node('-e', load)).stdout).to.match(
+        new RegExp(`^ConfigurationError: cqs-pipeline/bullmq needs ${name} 5.* but 4.0.0 is installed`),
+      );
+    });
   }
 });
 
