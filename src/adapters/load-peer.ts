@@ -28,6 +28,15 @@ export function loadPeer<Module>(entryPoint: string, packages: string, load: () 
   }
 }
 
+/** The version in the manifest of a peer that its adapter does not load, and so may not find. */
+export function versionIn(loadManifest: () => { version: string }): string | undefined {
+  try {
+    return loadManifest().version;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Throws if the version is older than the adapter needs. One that could not be read, as in some bundles, passes. */
 export function checkPeerVersion(entryPoint: string, peer: Peer, version: string | undefined): void {
   if (version === undefined) return;

@@ -26,7 +26,7 @@ export function malformedBody(format: Body['format'], cause: unknown): InvalidIn
   return new InvalidInputError(`The body is not ${format === 'json' ? 'valid JSON' : 'a valid form'}.`, { cause });
 }
 
-/** The body of a request to Express or Fastify, given what their parsers made of it. */
+/** The body of a request to a Node server, given what the app's parsers made of it: `undefined` if none has read it. */
 export function parsedBody(method: string, headers: RequestHeaders, value: unknown): Body | undefined {
   const length = headers['content-length'];
   const isEmpty = length === undefined ? value === undefined && !headers['transfer-encoding'] : length === '0';

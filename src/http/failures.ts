@@ -1,14 +1,15 @@
 import { PipelineError, UnexpectedError } from '../errors';
 import { callOrWarn, heardErrors, warn } from '../options';
-import { problem, type Answer } from './answers';
+import type { Answer } from './answer';
 import type { RoutesOptions } from './options';
+import { problem } from './problem';
 
 /** Answers whatever was thrown, and sees to it that someone hears of a fault. It never throws. */
 export function answerFailure<Request>(
   thrown: unknown,
   request: Request,
   requestId: string,
-  options: RoutesOptions<Request>,
+  options: Pick<RoutesOptions<Request>, 'challenge' | 'onError'>,
 ): Answer {
   const error =
     thrown instanceof PipelineError

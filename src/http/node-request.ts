@@ -1,39 +1,45 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LazySignal } from '../async';
-import type { Answer } from './answers';
-import { parsedBody } from './body';
-import type { Endpoint } from './edge';
+import type { Answer } from './answer';
+import type { Endpoint, Incoming } from './endpoints';
 
 /** What the requests of Express and Fastify have in common. */
-export interface ParsedRequest extends Pick<IncomingMessage, 'headers' | 'socket'> {
+export interface ParsedRequest extends Pick<IncomingMessage, 'headers'> {
   readonly method: string;
   readonly params: unknown;
-  readonly query: unknown;
-  readonly body: unknown;
 }
 
-/** Runs an endpoint, with a signal that aborts if the response closes before there is an answer to write. */
+/** Aborts if the response closes before it is answered. The request's own 'close' says only that its body was read. */
+export function hangUpOf(response: ServerResponse, isAnswered = (): boolean => response.writableEnded): LazySignal {
+  const signal = new LazySignal();
+  if (response.req.socket.destroyed) signal.abort();
+  else response.on('close', () => isAnswered() || signal.abort());
+  return signal;
+}
+
+/** Runs an endpoint, with a signal that also aborts if something else, such as a time limit, answers first. */
 export function serve<Request extends ParsedRequest, Written>(
   endpoint: Endpoint<Request>,
   request: Request,
   response: ServerResponse,
   write: (answer: Answer) => Written,
 ): Promise<Written> {
-  const { method, headers } = request;
-  const signal = new LazySignal();
   let isAnswered = false;
-  // The request's own 'close' says only that its body has been read.
-  if (request.socket.destroyed) signal.abort();
-  else response.on('close', () => isAnswered || signal.abort());
-
-  return endpoint({
+  const { method, headers, params } = request;
+  const incoming: Incoming<Request> = {
     request,
     method,
     headers,
-    signal,
-    read: () => ({ params: request.params, query: request.query, body: parsedBody(method, headers, request.body) }),
-  }).then((answer) => {
+    params,
+    signal: hangUpOf(response, () => isAnswered),
+  };
+  return endpoint(incoming).then((answer) => {
     isAnswered = true;
     return write(answer);
   });
+}
+
+/** Whether no parser has touched the body. `request.body` cannot tell: Express 4 puts `{}` there in any case. */
+export function isUnread({ readableDidRead, readableEnded }: IncomingMessage): boolean {
+  return readableDidRead === false && !readableEnded;
 }

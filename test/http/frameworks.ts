@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer, request, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { parse } from 'node:querystring';
+import formbody from '@fastify/formbody';
+import multipart from '@fastify/multipart';
 import { getRequestListener } from '@hono/node-server';
 import { expressRoutes } from 'cqs-pipeline/express';
 import { fastifyRoutes } from 'cqs-pipeline/fastify';
@@ -9,6 +10,7 @@ import { fetchRoutes } from 'cqs-pipeline/fetch';
 import express from 'express';
 import fastify from 'fastify';
 import { Hono } from 'hono';
+import multer from 'multer';
 import { Find, Scripted, Update } from './shop';
 
 export const BODY_LIMIT = 2000;
@@ -22,19 +24,26 @@ const table: [path: string, Message: any, options?: object][] = [
   ['/quiet', Scripted, { status: 204 }],
 ];
 
+export const isExpress4 = 'query' in express;
+export const isFastify4 = fastify().version.startsWith('4.');
+
+export const serverOfHono = (app: Hono) =>
+  createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+
 /** The same routes, for every method, on each framework. */
-export const frameworks: Record<string, (bus: any, options: any) => Promise<Server>> = {
-  async Express(bus, options) {
+export const frameworks: Record<string, (bus: any, options: any, routes?: typeof table) => Promise<Server>> = {
+  async Express(bus, options, routes = table) {
     const route = expressRoutes(bus, options);
     const app = express().use(
       express.json({ limit: BODY_LIMIT, type: ['json', '+json'] }),
-      express.urlencoded({ limit: BODY_LIMIT }),
+      express.urlencoded({ limit: BODY_LIMIT, extended: false }),
+      multer({ limits: { fileSize: BODY_LIMIT } }).any(),
     );
-    for (const [path, ...rest] of table) app.all(path, route(...rest));
+    for (const [path, ...rest] of routes) app.all(path, route(...rest));
     return createServer(app.use(route.errors));
   },
 
-  async Fastify(bus, options) {
+  async Fastify(bus, options, routes = table) {
     const route = fastifyRoutes(bus, options);
     const app = fastify({ bodyLimit: BODY_LIMIT, frameworkErrors: route.errors }).setErrorHandler(route.errors);
     app.addContentTypeParser(
@@ -42,22 +51,20 @@ export const frameworks: Record<string, (bus: any, options: any) => Promise<Serv
       { parseAs: 'string' },
       app.getDefaultJsonParser('error', 'error'),
     );
-    app.addContentTypeParser('application/x-www-form-urlencoded', { parseAs: 'string' }, async (_, text) =>
-      parse(text),
-    );
-    for (const [path, ...rest] of table) app.all(path, route(...rest));
+    await app.register(formbody).register(multipart);
+    for (const [path, ...rest] of routes) app.all(path, route(...rest));
     await app.ready();
     return app.server;
   },
 
-  async Hono(bus, options) {
+  async Hono(bus, options, routes = table) {
     const route = fetchRoutes(bus, { ...options, bodyLimit: BODY_LIMIT });
     const app = new Hono();
-    for (const [path, ...rest] of table) {
+    for (const [path, ...rest] of routes) {
       const handle = route(...rest);
       app.all(path, (c) => handle(c.req.raw, { params: c.req.param() }));
     }
-    return createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+    return serverOfHono(app);
   },
 };
 
@@ -84,5 +91,5 @@ export async function listen(server: Server) {
     server.closeAllConnections();
     return new Promise((resolve) => server.close(resolve));
   }
-  return { open, call, close };
+  return { url: `http://127.0.0.1:${port}`, open, call, close };
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect } from 'chai';
 import { UnauthenticatedError } from 'cqs-pipeline';
-import { BODY_LIMIT, frameworks, listen } from './frameworks';
+import { BODY_LIMIT, frameworks, isExpress4, listen } from './frameworks';
 import { Scripted, createShop } from './shop';
 
 const writer = { authorization: 'writer' };
@@ -63,7 +63,10 @@ for (const [framework, serverFor] of Object.entries(frameworks)) {
     it('refuses JSON that is no object, and keys that are not declared', async () => {
       expect(await issuesOf('PUT /items/7', [])).to.eql([' isObject']);
       expect(await issuesOf('PUT /items/7', 'null')).to.have.length(1);
-      expect(await issuesOf('PUT /items/7?__proto__=x')).to.eql(['/__proto__ whitelistValidation']);
+      // The query parser of Express 4 drops this key.
+      if (framework !== 'Express' || !isExpress4) {
+        expect(await issuesOf('PUT /items/7?__proto__=x')).to.eql(['/__proto__ whitelistValidation']);
+      }
       expect(await issuesOf('PUT /items/7', '{"__proto__":{"count":1}}')).to.have.length(1);
       expect(await issuesOf('PUT /items/7', { 'a/b~c': 1 })).to.eql(['/a~1b~0c whitelistValidation']);
     });

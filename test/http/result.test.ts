@@ -1,10 +1,10 @@
 import { expect } from 'chai';
 import { Exclude, Expose, Transform, Type, instanceToPlain } from 'class-transformer';
-import { present } from '../../src/http/result';
+import { publicDataOf } from '../../src/values';
 import { Account } from './shop';
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
-const shown = (value) => asJson(present(value));
+const shown = (value) => asJson(publicDataOf(value));
 
 describe('a result over HTTP', () => {
   it('looks as instanceToPlain makes it', () => {
@@ -42,7 +42,7 @@ describe('a result over HTTP', () => {
       }
     }
     expect(shown(new Customer())).to.eql(asJson(instanceToPlain(new Customer())));
-    expect(JSON.stringify(present(new Customer()))).not.to.match(/secret|4111|risk|internal|writeOnly/);
+    expect(JSON.stringify(publicDataOf(new Customer()))).not.to.match(/secret|4111|risk|internal|writeOnly/);
   });
 
   it('hides what toJSON hides, and what toJSON shows against @Exclude', () => {
@@ -89,7 +89,7 @@ describe('a result over HTTP', () => {
 
   it('keeps keys of any name, writes a bigint as text and calls no function', () => {
     const text = '{"__proto__":{"a":1},"constructor":"Acme","toJSON":1}';
-    expect(JSON.stringify(present(JSON.parse(text)))).to.equal(text);
+    expect(JSON.stringify(publicDataOf(JSON.parse(text)))).to.equal(text);
     expect(shown({ id: 2n ** 64n, drop: () => expect.fail() })).to.eql({ id: '18446744073709551616' });
   });
 });

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { expect } from 'chai';
 import { Command, ConfigurationError, DomainEvent } from 'cqs-pipeline';
 import { expressRoutes } from 'cqs-pipeline/express';
@@ -31,6 +32,19 @@ for (const [name, routes] of Object.entries<any>({ expressRoutes, fastifyRoutes,
 }
 
 describe('the HTTP entry points', () => {
+  it('name the version that they need of a framework that is too old', () => {
+    for (const [name, routes] of Object.entries<any>({ express: expressRoutes, fastify: fastifyRoutes })) {
+      const manifest = createRequire(__filename)(`${name}/package.json`);
+      const { version } = manifest;
+      manifest.version = '3.21.0';
+      try {
+        expect(() => routes(createShop().bus)).to.throw(ConfigurationError, `cqs-pipeline/${name} needs ${name} 4.`);
+      } finally {
+        manifest.version = version;
+      }
+    }
+  });
+
   it('load no framework', () => {
     const program = `for (const name of ['express', 'fastify', 'fetch']) require('cqs-pipeline/' + name);
       console.log(Object.keys(require.cache).filter((file) => /node_modules.(express|fastify|hono)/.test(file)).length)`;

@@ -1,7 +1,7 @@
 import type { Bus } from '../../bus';
-import { endpointsOf, type RouteOptions, type RoutesOptions } from '../../http';
-import type { CommandOrQuery } from '../../messages';
+import { Endpoints, type RouteOptions, type RoutesOptions } from '../../http';
 import { aCount } from '../../options';
+import type { CommandOrQuery } from '../../messages';
 import type { Class } from '../../reflection';
 import { readBody, valuesOf } from './read-request';
 
@@ -22,25 +22,29 @@ export type FetchRoutes = (
 
 /** Puts the messages of a bus behind functions from a web-standard `Request` to a `Response`, for any router. */
 export function fetchRoutes(bus: Bus, options: FetchRoutesOptions = {}): FetchRoutes {
-  const endpointOf = endpointsOf('fetchRoutes', bus, options, { bodyLimit: aCount });
-  const { bodyLimit = 2 ** 20 } = options;
+  const endpoints = new Endpoints<Request>(
+    {
+      name: 'fetchRoutes',
+      checks: { bodyLimit: aCount },
+      read: async ({ request, params }) => ({
+        params: await params,
+        query: valuesOf(new URL(request.url).searchParams),
+        body: await readBody(request, options.bodyLimit ?? 2 ** 20),
+      }),
+    },
+    bus,
+    options,
+  );
 
   return function route(Message, routeOptions) {
-    const endpoint = endpointOf(Message, routeOptions);
+    const endpoint = endpoints.of(Message, routeOptions);
     return async (request, match) => {
-      const { status, headers, body } = await endpoint({
-        request,
-        method: request.method,
-        headers: Object.fromEntries(request.headers),
-        signal: request.signal,
-        read: async () => ({
-          params: await match?.params,
-          query: valuesOf(new URL(request.url).searchParams),
-          body: await readBody(request, bodyLimit),
-        }),
-      });
+      const { method, signal } = request;
+      const headers = Object.fromEntries(request.headers);
+      const answer = await endpoint({ request, method, headers, params: match?.params, signal });
       // A server may add to the headers that it is given, and those of an answer are shared.
-      return new Response(JSON.stringify(body), { status, headers: { ...headers } });
+      const init = { status: answer.status, headers: { ...answer.headers } as Record<string, string> };
+      return new Response(method === 'HEAD' ? null : JSON.stringify(answer.body), init);
     };
   };
 }

@@ -72,4 +72,57 @@ describe('expressRoutes', () => {
     await handled;
     expect(faults).to.eql([]);
   });
+
+  it('refuses a form that only json() has seen, whatever stands in req.body', async () => {
+    script.run = () => expect.fail();
+    const preset = (request, _, next) => ((request.body ??= {}), next());
+    app.use(express.json()).patch('/', route(Scripted)).patch('/preset', preset, route(Scripted));
+    for (const path of ['/', '/preset']) {
+      for (const type of ['application/x-www-form-urlencoded', 'multipart/form-data; boundary=a']) {
+        expect((await client.call(`PATCH ${path}`, 'a=1', { 'content-type': type })).status).to.equal(415);
+      }
+    }
+  });
+
+  it('carries the headers of a refusal by middleware, and keeps those that are set', async () => {
+    const refusal = (status, headers?) => Object.assign(new Error(), { status, headers });
+    app.get('/limit', (_, __, next) => next(refusal(429, { 'Retry-After': 30, 'Content-Length': 1, 'bad name': 'a' })));
+    app.get('/basic', (_, __, next) => next(refusal(401, { 'WWW-Authenticate': 'Basic', 'Set-Cookie': 'b=2' })));
+    app.get('/set', (_, response, next) => (response.set('WWW-Authenticate', 'Digest'), next(refusal(401))));
+    app.get('/cookie', (_, response, next) => (response.cookie('a', '1'), next(refusal(403, { 'Set-Cookie': 'b=2' }))));
+    app.get('/upstream', (_, __, next) => next(refusal(502, { 'X-Internal': 'secret' })));
+    app.use(route.errors);
+    const headersOf = async (path) => (await client.call(`GET ${path}`)).headers;
+    expect(await headersOf('/limit')).to.include({ 'retry-after': '30' });
+    expect(await headersOf('/basic')).to.include({ 'www-authenticate': 'Basic' });
+    expect(await headersOf('/set')).to.include({ 'www-authenticate': 'Digest' });
+    expect((await headersOf('/cookie'))['set-cookie']).to.eql(['a=1; Path=/', 'b=2']);
+    expect(await headersOf('/upstream')).not.to.have.property('x-internal');
+  });
+
+  it('allows only the methods that the path has routes for', async () => {
+    const refuse = (headers?) => (_, __, next) => next(Object.assign(new Error(), { status: 405, headers }));
+    const routed = () => express.Router().get('/:a', route(Scripted)).put('/:b', route(Scripted));
+    app.get('/only', route(Scripted)).use('/router', routed()).delete('/router/:c', route(Scripted));
+    app.use('/app', express().use(routed())).use('/any', route(Scripted));
+    app
+      .put('/told', refuse({ Allow: 'GET' }))
+      .put('/untold', refuse())
+      .get('/untold', route(Find))
+      .use(route.errors);
+    const allowed = async (line) => (await client.call(line)).headers.allow;
+    expect(await allowed('GET /only')).to.equal('');
+    expect(await allowed('GET /router/1')).to.equal('PUT, DELETE');
+    expect(await allowed('GET /app/1')).to.equal('PUT');
+    expect(await allowed('GET /any')).to.equal('POST, PUT, PATCH, DELETE');
+    expect(await allowed('PUT /told')).to.equal('GET');
+    expect(await allowed('PUT /untold')).to.equal('GET, HEAD');
+  });
+
+  it('passes a failure to write on to the error handlers', async () => {
+    script.run = () => 1;
+    app.set('json replacer', (_, value) => (value === 1 ? JSON.parse('{') : value));
+    app.post('/', route(Scripted)).use(route.errors);
+    expect((await client.call('POST /')).status).to.equal(500);
+  });
 });

@@ -19,6 +19,17 @@ describe('fetchRoutes', () => {
     expect(await (await route(Find)(new Request('http://localhost/'), match)).json()).to.eql({ id: 1 });
   });
 
+  it('answers HEAD with the status and headers of GET, and no body', async () => {
+    for (const [query, status] of [
+      ['?id=1', 200],
+      ['?id=x', 400],
+    ]) {
+      const response = await route(Find)(new Request(`http://localhost/${query}`, { method: 'HEAD' }));
+      expect([response.status, response.body]).to.eql([status, null]);
+      expect(response.headers.get('content-type')).to.include('json');
+    }
+  });
+
   it('reads a multipart form', async () => {
     const form = new FormData();
     form.append('id', '3');

@@ -5,52 +5,68 @@ import { kindOf, type CommandOrQuery } from '../messages';
 import { optionProblems, type OptionCheck } from '../options';
 import { isAbortBy, type Operation } from '../pipeline';
 import type { Class } from '../reflection';
-import { CLIENT_GONE, success, type Answer } from './answers';
+import { CLIENT_GONE, type Answer } from './answer';
 import { answerFailure } from './failures';
+import { fromFramework, headersOfRefusal } from './framework-errors';
 import { correlationIdOf, idempotencyKeyOf, localeOf, type RequestHeaders } from './headers';
 import { merge, type Sources } from './merge';
+import { METHODS, SAFE_METHODS, allowing } from './methods';
 import { ROUTES_CHECKS, ROUTE_CHECKS, type RouteOptions, type RoutesOptions } from './options';
 import { commandBySafeMethod } from './request-errors';
+import { success } from './success';
 
 /** A request, as a framework hands it over. */
 export interface Incoming<Request> {
   readonly request: Request;
   readonly method: string;
   readonly headers: RequestHeaders;
+  readonly params: unknown;
   readonly signal: AbortSignal | LazySignal;
-  read(): Sources | Promise<Sources>;
 }
 
 /** Answers one request. It never rejects. */
 export type Endpoint<Request> = (incoming: Incoming<Request>) => Promise<Answer>;
 
-/** Links, crawlers and preflights use these without anyone's consent. */
-const SAFE_METHODS: ReadonlySet<string> = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']);
+/** All that differs from one framework to the next, on the way in. */
+export interface Framework<Request> {
+  /** Names the adapter in problems. */
+  readonly name: string;
+  /** For the options that only this adapter has. */
+  readonly checks?: Record<string, OptionCheck>;
+  /** It is called once the caller is known. */
+  read(incoming: Incoming<Request>): Sources | Promise<Sources>;
+  /** The methods that have a route at the request's path, if the framework can tell. */
+  methodsAt?(request: Request): readonly string[] | undefined;
+}
 
-/** Checks the options, and gives what makes the endpoint of a message. `owner` names the adapter in problems. */
-export function endpointsOf<Request>(
-  owner: string,
-  bus: Bus,
-  options: RoutesOptions<Request>,
-  moreChecks?: Record<string, OptionCheck>,
-): (Message: Class<CommandOrQuery>, routeOptions?: RouteOptions) => Endpoint<Request> {
-  const problems = optionProblems(owner, options, { ...ROUTES_CHECKS, ...moreChecks });
-  if (!Array.isArray(bus?.operations)) problems.unshift(`${owner} has no bus. Give it what createBus returns, first.`);
-  if (problems.length > 0) throw new ConfigurationError(problems);
-  const { authenticate } = options;
+/** Where the requests of one framework meet one bus. */
+export class Endpoints<Request> {
+  constructor(
+    private readonly framework: Framework<Request>,
+    private readonly bus: Bus,
+    private readonly options: RoutesOptions<Request>,
+  ) {
+    const { name, checks } = framework;
+    const problems = optionProblems(name, options, { ...ROUTES_CHECKS, ...checks });
+    if (!Array.isArray(bus?.operations)) problems.unshift(`${name} has no bus. Give it what createBus returns, first.`);
+    if (problems.length > 0) throw new ConfigurationError(problems);
+  }
 
-  return (Message, routeOptions = {}) => {
+  of(Message: Class<CommandOrQuery>, routeOptions: RouteOptions = {}): Endpoint<Request> {
+    const { framework, bus, options } = this;
     const isCommand = operationOf(bus, Message, routeOptions).kind === 'command';
+    const { authenticate } = options;
     const { status } = routeOptions;
 
     return async function endpoint(incoming) {
       const { request, method, headers, signal } = incoming;
       const correlationId = correlationIdOf(headers);
+      const isUnsafe = isCommand && SAFE_METHODS.has(method);
       try {
-        if (isCommand && SAFE_METHODS.has(method)) throw commandBySafeMethod(method);
+        if (isUnsafe) throw commandBySafeMethod(method);
         const caller = authenticate?.(request);
         const principal = (isThenable(caller) ? await caller : caller) || undefined;
-        const sources = incoming.read();
+        const sources = framework.read(incoming);
         const { input, coerce } = merge(sources instanceof Promise ? await sources : sources);
         const result = await bus.send(Message, input as never, {
           principal,
@@ -64,10 +80,24 @@ export function endpointsOf<Request>(
         return success(result, status);
       } catch (error) {
         // Another failure is a fault still, though the client has left.
-        return isAbortBy(error, signal) ? CLIENT_GONE : answerFailure(error, request, correlationId, options);
+        if (isAbortBy(error, signal)) return CLIENT_GONE;
+        const answer = answerFailure(error, request, correlationId, options);
+        if (answer.status !== 405) return answer;
+        const others = (framework.methodsAt?.(request) ?? METHODS).filter((one) => one !== method);
+        return allowing(answer, isUnsafe ? others.filter((one) => !SAFE_METHODS.has(one)) : others);
       }
     };
-  };
+  }
+
+  /** Answers what the framework or its middleware has thrown. */
+  answerThrown(thrown: unknown, request: Request & Pick<Incoming<Request>, 'method' | 'headers'>): Answer {
+    const answer = answerFailure(fromFramework(thrown), request, correlationIdOf(request.headers), this.options);
+    // The headers of any other error may be those of a service that the middleware has called.
+    if (answer.status === 500) return answer;
+    const refusal = { ...answer, headers: { ...answer.headers, ...headersOfRefusal(thrown) } };
+    if (answer.status !== 405) return refusal;
+    return allowing(refusal, this.framework.methodsAt?.(request)?.filter((one) => one !== request.method) ?? []);
+  }
 }
 
 function operationOf(bus: Bus, Message: Class, routeOptions: RouteOptions): Operation {
