@@ -121,7 +121,7 @@ describe('start-up verification', () => {
         cqs.timeout({ ms: 0 }),
         cqs.circuitBreaker({ failures: NaN }),
         cqs.logging(console),
-        validation({ unknown: 'keep' }),
+        validation({ unknown: 'allow' }),
       ],
     );
     [
