@@ -1,4 +1,5 @@
 // Class metadata → plan → checker. It knows nothing of pipelines.
+import './metadata/validator-version';
 export { fieldsOf, type Fields } from './fields-of';
 export type { Defaulted, Input } from './input-type';
 export { messagesByProperty } from './messages-by-property';
