@@ -117,6 +117,7 @@ export {
   type Operation,
   type PlacedMark,
   type Principal,
+  type Send,
   type SendArguments,
   type SendOptions,
   type Stage,

@@ -33,7 +33,7 @@ export { only } from './only';
 export { createOperation, labelOf, type Operation, type Wiring } from './operation';
 export { orderLayers, type Slot } from './order';
 export { outermostOf } from './outermost';
-export { Sender, type Principal, type SendArguments, type SendOptions } from './sender';
+export { Sender, type Principal, type Send, type SendArguments, type SendOptions } from './sender';
 export { Skip } from './skip';
 export { wouldWait } from './sync-chains';
 export { Contracts, targetOf, withTarget } from './target';

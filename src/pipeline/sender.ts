@@ -36,6 +36,19 @@ export type SendArguments<M> =
     ? [input?: Input<M>, options?: SendOptions]
     : [input: Input<M>, options?: SendOptions];
 
+/** The type of `send`. */
+export interface Send {
+  /** Builds the message from plain input. Gives the handler's result, or rejects. */
+  <M extends CommandOrQuery>(Message: Class<M>, ...rest: SendArguments<NoInfer<M>>): Promise<ResultOf<M>>;
+}
+
+// A later declaration is tried first. TypeScript 7 explains only the overload that it tried last, which must be the one
+// with the input, while `Parameters<Send>` must go on reading this one, the last that is declared.
+export interface Send {
+  /** Sends an instance as it is. Gives the handler's result, or rejects. */
+  <M extends CommandOrQuery>(message: M, options?: SendOptions): Promise<ResultOf<M>>;
+}
+
 /**
  * Sends messages: the bus and the context are both one. Injected, it is bound to the attempt, as the context is.
  * No call throws synchronously.
@@ -49,10 +62,7 @@ export class Sender {
   }
 
   /** Gives the handler's result, or rejects. */
-  declare readonly send: {
-    <M extends CommandOrQuery>(Message: Class<M>, ...rest: SendArguments<NoInfer<M>>): Promise<ResultOf<M>>;
-    <M extends CommandOrQuery>(message: M, options?: SendOptions): Promise<ResultOf<M>>;
-  };
+  declare readonly send: Send;
 
   /** Takes untyped input, and gives any `PipelineError` as a value. Anything else, such as an abort, rejects. */
   declare readonly trySend: {
