@@ -1,7 +1,6 @@
 import { expect } from 'chai';
 import { ConfigurationError } from 'cqs-pipeline';
 import { checkPeerVersion, loadPeer, OLDEST_PEERS, peerTooOld } from '../../src/adapters/load-peer';
-import { readStack } from '../stacks/stack';
 import { readProjectFile } from '../support/project';
 
 describe('an optional peer', () => {
@@ -41,7 +40,7 @@ describe('an optional peer', () => {
   });
 
   it('is tested on the oldest version that its adapter accepts', () => {
-    const { dependencies } = readStack('oldest');
+    const { dependencies } = JSON.parse(readProjectFile('test/stacks/oldest.json'));
     const { devDependencies } = JSON.parse(readProjectFile('package.json'));
     for (const [name, oldest] of Object.entries(OLDEST_PEERS)) {
       expect(dependencies[name] ?? devDependencies[name].replace('^', ''), name).to.equal(oldest);

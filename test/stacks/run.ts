@@ -1,8 +1,6 @@
 // Runs tests on other versions of our peers: npm run test:stacks -- [stack [test files or folders] [mocha's options]]
-import { spawnSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { readProjectFile } from '../support/project';
+import { rmSync } from 'node:fs';
+import { runMocha } from '../support/mocha';
 import { copyProjectOnto, readStack, stackNames } from './stack';
 
 const [chosen, ...rest] = process.argv.slice(2);
@@ -10,17 +8,14 @@ if (chosen && !stackNames.includes(chosen)) throw new Error(`The stacks are: ${s
 
 const isTestPath = (argument) => /^(test|samples)\//.test(argument);
 const builtSpecOf = (path) => `dist/${path.endsWith('.ts') ? path.replace(/ts$/, 'js') : `${path}/**/*.test.js`}`;
+const options = rest.filter((argument) => !isTestPath(argument));
 
 for (const name of chosen ? [chosen] : stackNames) {
   const { dependencies, suites } = readStack(name);
-  const spec = (rest.some(isTestPath) ? rest.filter(isTestPath) : suites).map(builtSpecOf);
-  const options = rest.filter((argument) => !isTestPath(argument));
   const versions = Object.entries(dependencies).map((entry) => entry.join(' '));
   console.log(`On ${versions.join(', ')}:`);
-  const cwd = copyProjectOnto(name);
-  writeFileSync(join(cwd, '.mocharc.json'), JSON.stringify({ ...JSON.parse(readProjectFile('.mocharc.json')), spec }));
-  const mocha = [require.resolve('mocha/bin/mocha.js'), '--fail-zero', ...options];
-  const { status } = spawnSync(process.execPath, mocha, { cwd, stdio: 'inherit' });
-  rmSync(cwd, { recursive: true, force: true });
-  if (status !== 0) process.exitCode = 1;
+  const copy = copyProjectOnto(name);
+  const paths = rest.some(isTestPath) ? rest.filter(isTestPath) : suites;
+  if (runMocha(copy, paths.map(builtSpecOf), options) !== 0) process.exitCode = 1;
+  rmSync(copy, { recursive: true, force: true });
 }
