@@ -56,6 +56,11 @@ describe('the manual', () => {
     expect(errors.get('control.ts')).to.have.length(1);
   });
 
+  it('gets a reader started within 3,000 words', () => {
+    const text = ['README.md', 'docs/tutorial.md', 'docs/glossary.md'].map(readProjectFile).join('\n');
+    expect(text.match(/\S+/g)).to.have.length.below(3000);
+  });
+
   for (const page of chosen) {
     describe(page, () => {
       it('can be reached from the README', () => expect(reached.has(page), 'Link it from docs/README.md').to.be.true);

@@ -15,7 +15,8 @@ export function holdEachTypeOnce(reports: { name: string; code: string }[]) {
   const homes = new Map();
   for (const counts of [isExported, isDeclaration]) {
     for (const { report, blocks } of split) {
-      for (const identity of blocks.filter(counts).map(identityOf)) if (!homes.has(identity)) homes.set(identity, report);
+      for (const identity of blocks.filter(counts).map(identityOf))
+        if (!homes.has(identity)) homes.set(identity, report);
     }
   }
 

@@ -26,6 +26,7 @@ export function blocksOf(path) {
     language,
     code,
     file: /^\/\/ ([\w/.-]*\.\w+)\n/.exec(code)?.[1],
+    section: [...text.slice(0, index).matchAll(/^## (.*)$/gm)].at(-1)?.[1],
     line: text.slice(0, index).split('\n').length,
   }));
 }
