@@ -3,6 +3,7 @@ import {
   assemble,
   explainRoute,
   readHandlers,
+  unlistedHandlers,
   type Bus,
   type BusCore,
   type HandlerClass,
@@ -26,6 +27,8 @@ export interface BusOptions {
   readonly decorators?: readonly (HandlerDecorator | DecoratorClass)[];
   /** Default: tsyringe's root container. Registrations are read once, so make them first. */
   readonly container?: DependencyContainer;
+  /** Makes each `@Handles` class that is loaded but not listed a start-up error. For an app with one bus. Default: false. */
+  readonly requireAllHandlers?: boolean;
 }
 
 const aList: OptionCheck = ['an array', Array.isArray];
@@ -48,6 +51,7 @@ export function buildBus(options: BusOptions, removed: readonly string[], testHo
     services: aList,
     decorators: aList,
     container: aContainer,
+    requireAllHandlers: ['true or false', (value) => typeof value === 'boolean'],
   });
   if (problems.length > 0) throw new ConfigurationError(problems);
 
@@ -58,6 +62,7 @@ export function buildBus(options: BusOptions, removed: readonly string[], testHo
     decorators: [...(options.decorators ?? [])],
     container: options.container ?? rootContainer,
   };
+  if (options.requireAllHandlers) problems.push(...unlistedHandlers(kept.handlers));
   const operations = Object.freeze([
     ...readHandlers(kept.handlers, problems).map(withHandlerContracts),
     ...readServices(kept.services, problems),

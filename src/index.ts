@@ -1,5 +1,5 @@
 // The public names. A room's door offers more than users see.
-export { Handles, type Bus, type HandlerClass } from './bus';
+export { Handles, handlersIn, type Bus, type HandlerClass } from './bus';
 export { createBus, type BusOptions } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
 export {

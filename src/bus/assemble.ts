@@ -4,6 +4,7 @@ import { Injector, type Token } from '../injection';
 import {
   Contracts,
   Sender,
+  isGuard,
   orderLayers,
   readDecorators,
   systemClock,
@@ -13,6 +14,7 @@ import {
   type Next,
   type Operation,
 } from '../pipeline';
+import { abandonedMarksIn, warnOncePerMark, type AbandonedMark } from './abandoned-marks';
 import { Attachments } from './attachments';
 import { Dispatcher, type Observer } from './dispatcher';
 import { bareMarksOn, strayMarksIn, unenforcedIn } from './enforcement';
@@ -77,6 +79,7 @@ export function assemble<E extends Extension>(parts: Parts<E>): Assembly<E> {
     return { ...step, run: extension.aroundHandler(step.run, injection.root) };
   }
 
+  const abandoned: AbandonedMark[] = [];
   const routes = operations.map((operation) => {
     const attached = attachments.of(operation);
     // A harness has only some of the app's decorators.
@@ -89,13 +92,19 @@ export function assemble<E extends Extension>(parts: Parts<E>): Assembly<E> {
       return { ...step, run: testHooks?.aroundHandler(step.run, operation) ?? step.run };
     };
     const ordered = attached.length > 0 ? orderLayers(decorators, problems) : slots;
-    return buildRoute(operation, lastStepFor, { ...shared, decorators, attached, slots: ordered });
+    const route = buildRoute(operation, lastStepFor, { ...shared, decorators, attached, slots: ordered });
+    // A harness may be given stand-ins that do nothing.
+    if (!testHooks) abandoned.push(...abandonedMarksIn(route, decorators));
+    return route;
   });
   const built = [...injector.graph.nodes.values()].flatMap(({ Class }) => Class ?? []);
   for (const Class of built) problems.push(...bareMarksOn(Class, extension.listingOf(Class)));
   problems.push(...extension.verify(built), ...injector.takeProblems());
+  // A wrap that threw stayed out too, and has said why.
+  if (problems.length === 0) problems.push(...abandoned.flatMap(({ mark, text }) => (isGuard(mark) ? text : [])));
 
   if (problems.length > 0) throw new ConfigurationError(problems);
+  if (removed.length === 0) warnOncePerMark(abandoned);
   extension.start(routes, built);
   for (const route of routes) if (route.operation.messageClass) dispatcher.add(route);
   return { dispatcher, routes, extension };

@@ -1,11 +1,12 @@
-import { ConfigurationError, PipelineError, UnknownOperationError, type Outcome } from '../errors';
-import { DomainEvent, kindOf } from '../messages';
+import { ConfigurationError, PipelineError, type Outcome } from '../errors';
+import { DomainEvent } from '../messages';
 import { warn } from '../options';
 import { Call, Context, type HandlerDecorator, type Host, type Next, type SendOptions, type Sender } from '../pipeline';
 import { classAndBasesOf, type Class } from '../reflection';
 import { HeldEvents, heldEventsKey, type Publication } from './held-events';
 import { runNested } from './nesting';
 import type { Route } from './route';
+import { classOfTarget, unknownOperation } from './unknown-operation';
 
 /** Lets a harness see what no decorator can. */
 export interface Observer {
@@ -66,7 +67,7 @@ export class Dispatcher implements Host {
         input = target;
       }
       if (from !== undefined) this.observer?.sent(from, target, input);
-      return Promise.resolve(this.run(this.routeOf(target), from, input, options, checkOnly));
+      return Promise.resolve(this.run(this.routeOf(target, from !== undefined), from, input, options, checkOnly));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -129,15 +130,17 @@ export class Dispatcher implements Host {
     return call.edge?.around ? call.edge.around(chain, message, context) : chain(message, context);
   }
 
-  routeOf(target: unknown): Route {
-    if (typeof target === 'string') return this.byName.get(target) ?? unknownOperation(target);
-    const Message = typeof target === 'function' ? target : (target as object | undefined)?.constructor;
-    return this.byClass.get(Message) ?? unknownOperation(Message);
+  routeOf(target: unknown, isNested = false): Route {
+    const route = typeof target === 'string' ? this.byName.get(target) : this.byClass.get(classOfTarget(target));
+    if (route === undefined) throw unknownOperation(target, isNested);
+    return route;
   }
 
-  /** Handlers of the event's own class come first, then those of its bases. */
+  /** Listeners of the event's own class come first, then those of its bases. One that handles several hears it once. */
   listenersOf(Event: object): Route[] {
-    return classAndBasesOf(Event).flatMap((Class) => this.listeners.get(Class) ?? []);
+    const routes = classAndBasesOf(Event).flatMap((Class) => this.listeners.get(Class) ?? []);
+    const heard = new Set<Class>();
+    return routes.filter(({ operation }) => !heard.has(operation.handlerClass) && heard.add(operation.handlerClass));
   }
 
   private withEventDelivery({ operation, chain }: Route): Next {
@@ -184,19 +187,4 @@ export class Dispatcher implements Host {
 
 function succeeded(value: unknown): Outcome<unknown> {
   return { ok: true, value };
-}
-
-function unknownOperation(target: unknown): never {
-  if (typeof target === 'string') {
-    throw new UnknownOperationError(`No command or query is named ${JSON.stringify(target.slice(0, 100))}.`);
-  }
-  const kind = kindOf(target);
-  if (!kind)
-    throw new UnknownOperationError('That is no command or query. Send its class and the input, or an instance.');
-  const { name } = target as Class;
-  throw new UnknownOperationError(
-    kind === 'event'
-      ? `${name} is an event. Use publish, not send.`
-      : `${name} has no handler. List one in createBus({ handlers }).`,
-  );
 }

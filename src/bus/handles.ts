@@ -2,6 +2,7 @@ import { injectable } from 'tsyringe';
 import type { Message, ResultOf } from '../messages';
 import type { Context } from '../pipeline';
 import { requireLegacyDecorators, type AbstractClass, type Class } from '../reflection';
+import { noteLoaded } from './loaded-handlers';
 
 /** A class whose `handle` fits `M`. As a property, unlike in `Handler`, its parameter is compared strictly. */
 export type HandlerClass<M extends Message = never> = Class<{
@@ -18,7 +19,8 @@ export function Handles<M extends Message>(Message: AbstractClass<M>): (target: 
   return (target, ...rest: unknown[]) => {
     requireLegacyDecorators('Handles', rest[0]);
     injectable()(target as new () => never);
-    handledMessages.set(target, [Message as Class<M>, ...messagesHandledBy(target)]);
+    if (!handledMessages.has(target)) noteLoaded(target);
+    handledMessages.set(target, [...new Set([Message as Class<M>, ...messagesHandledBy(target)])]);
   };
 }
 

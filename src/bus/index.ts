@@ -6,6 +6,8 @@ export { bareMarksOn } from './enforcement';
 export { explainRoute } from './explain';
 export type { BusCore, ContractEnforcement, Extension } from './extension';
 export { operationOf, readHandlers } from './handler-list';
+export { handlersIn } from './handlers-in';
 export { Handles, messagesHandledBy, type HandlerClass } from './handles';
 export type { LastStep } from './last-step';
+export { unlistedHandlers } from './loaded-handlers';
 export type { Route } from './route';

@@ -1,12 +1,11 @@
 import { ConfigurationError } from '../errors';
 import { withScope, type Dependency, type Injection, type Injector, type Token } from '../injection';
-import { binderOf } from '../input';
-import { notingProblems } from '../options';
 import {
   Contracts,
   compose,
   exclusionsOf,
   labelOf,
+  targetOf,
   wouldWait,
   type ClassWiring,
   type Clock,
@@ -18,9 +17,11 @@ import {
   type Slot,
   type Stage,
 } from '../pipeline';
-import { isAsyncFunction, type Class } from '../reflection';
+import { isAsyncFunction } from '../reflection';
+import { MessageBinding } from './binding';
 import type { Extension } from './extension';
 import { holdingEvents } from './held-events';
+import { copyingInput, mayWaitBeforeReading } from './input-copy';
 import type { LastStep } from './last-step';
 
 /** An operation with its finished chain. */
@@ -60,7 +61,8 @@ export function buildRoute(
   const { messageClass, sync } = operation;
   const exclusions = exclusionsOf(operation, decorators, attached, problems);
   const included = decorators.filter((decorator) => !exclusions.has(decorator));
-  const isBound = included.some(({ binds }) => binds);
+  const binders = included.filter(({ binds }) => binds);
+  const binding = messageClass && new MessageBinding(operation, binders, problems);
   const lastStep = lastStepFor(included.some(({ enforces }) => enforces?.includes(Contracts)));
   const notes: string[] = [];
   const injected: Dependency[] = [];
@@ -96,8 +98,7 @@ export function buildRoute(
     // All that is inside this stage is one attempt.
     transaction: (chain) => holdEvents(closeScope(chain)),
     app: (chain) => (messageClass ? stopIfChecking(chain) : chain),
-    policy: (chain) =>
-      messageClass && !isBound ? bindTo(messageClass, chain, problems) : (lastStep.bind?.(chain) ?? chain),
+    policy: (chain) => binding?.step(chain) ?? lastStep.bind?.(chain) ?? chain,
     observe: closeScope,
   };
 
@@ -115,7 +116,9 @@ export function buildRoute(
     aroundStage: (inner, stage) => steps[stage]?.(inner) ?? inner,
   });
   composing = false;
-  return { operation: Object.freeze(operation), chain, links, lastStep: lastStep.description };
+  binding?.complete(links);
+  const entry = mayWaitBeforeReading(operation, links) ? copyingInput(chain, targetOf(operation)) : chain;
+  return { operation: Object.freeze(operation), chain: entry, links, lastStep: lastStep.description };
 }
 
 function stopIfChecking(next: Next): Next {
@@ -123,16 +126,5 @@ function stopIfChecking(next: Next): Next {
     if (!context.call.checkOnly) return next(message, context);
     context.call.edge?.accepted?.(context);
     return message;
-  };
-}
-
-function bindTo(Message: Class, next: Next, problems: string[]): Next {
-  const bind = notingProblems(problems, () => binderOf(Message));
-  if (!bind) return next;
-  const prototype: object = Message.prototype;
-  return function bound(message, context) {
-    // `instanceof` would look two properties up on a class that differs from route to route, which is slow.
-    const isInstance = Object.prototype.isPrototypeOf.call(prototype, message as object);
-    return next(isInstance ? message : bind(message, context), context);
   };
 }

@@ -5,6 +5,7 @@ import {
   addFrame,
   callTrail,
   isAbort,
+  neverWaiting,
   targetOf,
   trailClock,
   type CallFrame,
@@ -74,7 +75,7 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
     verify: () => optionProblems('exceptionHandling()', options, { map: aFunction, onError: aFunction }),
     onReport: onError && ((error, context) => hear(typed(error, context), context)),
     wrap: (next) =>
-      function exceptionHandling(message, context) {
+      neverWaiting(function exceptionHandling(message, context) {
         const began = trailClock.now;
         try {
           const result = next(message, context);
@@ -84,6 +85,6 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
         } catch (error) {
           return rethrow(error, message, context, began);
         }
-      },
+      }),
   };
 }

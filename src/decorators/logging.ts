@@ -1,7 +1,15 @@
 import { performance } from 'node:perf_hooks';
 import { settle } from '../async';
 import { callOrWarn, optionProblems } from '../options';
-import { ContextKey, targetOf, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
+import {
+  ContextKey,
+  neverWaiting,
+  targetOf,
+  type Context,
+  type HandlerDecorator,
+  type Next,
+  type Wiring,
+} from '../pipeline';
 import { SUCCESS, endingOf, type Ending } from './ending';
 
 /** A logger that takes fields and then a message, as pino does. */
@@ -39,7 +47,7 @@ export function logging(options: LoggingOptions): HandlerDecorator {
       { stage: 'transaction', outside: ['transaction', 'idempotency'], wrap: countAttempts },
     ],
     wrap: (next) =>
-      function logging(message, context) {
+      neverWaiting(function logging(message, context) {
         const findings: Findings = { attempts: 0 };
         const start = performance.now();
         return settle(
@@ -53,7 +61,7 @@ export function logging(options: LoggingOptions): HandlerDecorator {
             throw error;
           },
         );
-      },
+      }),
   };
 }
 

@@ -5,3 +5,4 @@ export { ConfigurationError, TimeoutError, TransientError, UnexpectedError } fro
 export { BrokenRuleError, InvalidInputError } from './issue-errors';
 export { PipelineError, isRefusal, type ErrorJSON, type Issue, type Outcome } from './pipeline-error';
 export { ConflictError, ForbiddenError, NotFoundError, UnauthenticatedError, UnknownOperationError } from './refusals';
+export { emitWarning } from './warning';

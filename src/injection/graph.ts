@@ -153,6 +153,7 @@ export class Graph {
     const name = nameOf(token);
     const { useClass, useToken, useFactory } = provider;
     if (isDelayed(useClass)) return this.lazy(useClass, name);
+    if (useClass && typeof useClass !== 'function') return this.emptyProvider(useClass, name);
     // An interface's token that points at one of the bus's services must not give the bare class.
     if (useClass && useClass !== token && this.supplied.has(useClass as Token))
       return this.one(useClass as Token, name);
@@ -161,6 +162,14 @@ export class Graph {
     if (!useFactory) return constant(name, provider.useValue);
     const make = (resolution: Resolution): unknown => useFactory(this.containerForFactories(resolution));
     return { name, lifetime: 'transient', needs: [], usesScope: true, make };
+  }
+
+  /** tsyringe takes a provider that holds `undefined` or `null` for a class. */
+  private emptyProvider(provider: Registration['provider'], name: string): Dependency {
+    if (Object.hasOwn(provider, 'useValue')) return constant(name, provider.useValue);
+    return this.broken(
+      `${name} is registered with no class, token or factory. If one is undefined, look for a circular import.`,
+    );
   }
 
   private unregistered(token: Token, neededBy: string, isOptional: boolean): Dependency {

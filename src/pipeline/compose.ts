@@ -11,6 +11,8 @@ export interface Link {
   readonly stage: Stage;
   readonly decorator: string;
   readonly active: boolean;
+  /** False if the layer is known to call `next` before it returns, or never. */
+  readonly mayWait: boolean;
   readonly notes: readonly string[];
 }
 
@@ -27,6 +29,14 @@ export interface ChainPlan {
   aroundStage(chain: Next, stage: Stage): Next;
 }
 
+const promptLayers = new WeakSet<Next>();
+
+/** Notes that a layer never waits before it calls `next`, so that the input need not be copied for its sake. */
+export function neverWaiting(layer: Next): Next {
+  promptLayers.add(layer);
+  return layer;
+}
+
 /** Folds the layers around the handler, from the inside out. */
 export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: Link[] } {
   let chain = handler;
@@ -41,6 +51,7 @@ export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: L
         stage,
         decorator: slot.decorator.name,
         active,
+        mayWait: active && !promptLayers.has(wrapped),
         notes: exclusion ? [exclusion] : plan.notes.splice(0),
       });
       if (active) chain = next = plan.aroundLayer(wrapped, stage);

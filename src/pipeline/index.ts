@@ -1,9 +1,9 @@
 // Messages, marks, the context, the decorator contract, order and composition. It knows no concrete decorator.
 export { Call, type Host } from './call';
 export { systemClock, type Clock } from './clock';
-export { compose, type Link } from './compose';
+export { compose, neverWaiting, type Link } from './compose';
 export { Context, ContextKey, type ContextChanges } from './context';
-export type { ContextProvider, HandlerDecorator, Layer, Next, Stage } from './decorator';
+export { STAGES, type ContextProvider, type HandlerDecorator, type Layer, type Next, type Stage } from './decorator';
 export {
   Decorates,
   INNER,
@@ -21,8 +21,10 @@ export { callerOf, misplaced, namingProblems, storedNameOf } from './identity';
 export { isAbort, isAbortBy } from './is-abort';
 export { markProblems } from './mark-checks';
 export {
+  asGuard,
   collectMarks,
   defineMark,
+  isGuard,
   markedMethodsOf,
   nearestValues,
   type Mark,
@@ -31,12 +33,12 @@ export {
 } from './marks';
 export { only } from './only';
 export { createOperation, labelOf, type Operation, type Wiring } from './operation';
-export { orderLayers, type Slot } from './order';
+export { bindsLast, orderLayers, type Slot } from './order';
 export { outermostOf } from './outermost';
 export { Sender, type Principal, type Send, type SendArguments, type SendOptions } from './sender';
 export { Skip } from './skip';
 export { wouldWait } from './sync-chains';
-export { Contracts, targetOf, withTarget } from './target';
+export { Contracts, targetOf, withTarget, type Target } from './target';
 export { addFrame, callTrail, framesOf, trailClock, type CallFrame, type Frame } from './trail';
 export type { Transaction } from './transaction';
 export { Use } from './use';

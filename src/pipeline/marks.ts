@@ -67,6 +67,18 @@ export function defineMark(
   return mark;
 }
 
+const guards = new WeakSet<Mark>();
+
+/** Notes a mark as one that always gives its decorator work, so that a chain without it would run unprotected. */
+export function asGuard<M extends Mark>(mark: M): M {
+  guards.add(mark);
+  return mark;
+}
+
+export function isGuard(mark: Mark): boolean {
+  return guards.has(mark);
+}
+
 function addMark(Class: object, method: string | symbol | undefined, mark: OwnMark): void {
   const byMethod = ownMarks.get(Class) ?? new Map<string | symbol | undefined, OwnMark[]>();
   // Decorators apply from the bottom up, and marks are read in the order in which they are written.

@@ -1,4 +1,5 @@
 import { STAGES, type HandlerDecorator, type Layer, type Stage } from './decorator';
+import { Contracts } from './target';
 
 /** A layer with its place. */
 export interface Slot {
@@ -11,7 +12,7 @@ const stageOf = (layer: Layer): Stage => layer.stage ?? 'app';
 
 /** All layers, outermost first: by stage, then by `inside` and `outside`, then by the list. */
 export function orderLayers(decorators: readonly HandlerDecorator[], problems: string[]): Slot[] {
-  const slots = decorators.flatMap((decorator) =>
+  const slots = withBindersInOrder(decorators).flatMap((decorator) =>
     [decorator, ...(decorator.layers ?? [])].map((layer) => ({ decorator, layer, stage: stageOf(layer) })),
   );
   problems.push(...slots.flatMap((slot) => contradictionsOf(slot, slots)));
@@ -21,6 +22,18 @@ export function orderLayers(decorators: readonly HandlerDecorator[], problems: s
       problems,
     ),
   );
+}
+
+/** True of `validation()`, which takes another binder's instance as well as raw input. The reverse need not hold. */
+export function bindsLast({ binds, enforces }: HandlerDecorator): boolean {
+  return Boolean(binds && enforces?.includes(Contracts));
+}
+
+function withBindersInOrder(decorators: readonly HandlerDecorator[]): readonly HandlerDecorator[] {
+  const last = decorators.findIndex(bindsLast);
+  if (last < 0) return decorators;
+  const early = decorators.filter(({ binds }, index) => index < last || (index > last && binds));
+  return [...new Set([...early, ...decorators])];
 }
 
 function mustEnclose(outer: Slot, inner: Slot): boolean {

@@ -1,5 +1,5 @@
 import { checkerOf, type SchemaOptions } from '../input';
-import { redacted } from '../values';
+import { plainCopyOf, redacted } from '../values';
 import type { Context } from './context';
 import type { Next } from './decorator';
 import { defineMark, type Mark } from './marks';
@@ -17,6 +17,8 @@ export interface Target {
   readonly whyUnchecked?: string | undefined;
   /** Whether it has contracts that hold only if a decorator enforces them. */
   hasContracts(): boolean;
+  /** A copy of the plain data in raw input, which later changes by the sender do not reach. */
+  readonly copyInput: (input: unknown) => unknown;
   /** Plans the layer that takes raw input to a valid message. */
   checkInput(next: Next, options: SchemaOptions): Next;
   /** Plans the layer that holds the result to its contract. It gives `next` if there is none. */
@@ -42,6 +44,7 @@ export function targetOf(operation: Operation): Target {
 function handlerTarget({ messageClass, handlerClass }: Operation): Target {
   return {
     hasContracts: () => false,
+    copyInput: plainCopyOf,
     checkInput(next, options) {
       const check = checkerOf(messageClass!, options);
       return function validation(input, context) {

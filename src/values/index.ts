@@ -2,6 +2,7 @@
 export { CanonicalWriter } from './canonical';
 export { digestOf, digestOfText, fingerprintOf } from './digests';
 export { classNameOf, hasToJSON, hasUnlistedFields, hidesState } from './objects';
+export { plainCopyOf } from './plain-copy';
 export { publicDataOf } from './public-data';
 export { publicViewOf } from './public-view';
 export { HIDDEN } from './safe-copy';

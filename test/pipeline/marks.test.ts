@@ -5,7 +5,11 @@ import { busOf, operation, problemsOf } from '../support/buses';
 describe('marks', () => {
   const Level = defineMark<string>('Level');
   const Flag = defineMark('Flag');
-  const enforcing = { name: 'enforcing', enforces: [Level, Flag], wrap: (next) => next };
+  const enforcing = {
+    name: 'enforcing',
+    enforces: [Level, Flag],
+    wrap: (next) => (message, context) => next(message, context),
+  };
   const operationOf = (Handler) => busOf([Handler], [enforcing]).operations[0];
 
   it('are read nearest first: handle, the handler and its bases, then the message and its bases', () => {

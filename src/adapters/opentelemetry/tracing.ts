@@ -4,7 +4,7 @@ import { settle } from '../../async';
 import { SUCCESS, endingOf, type Ending } from '../../decorators';
 import { UnexpectedError } from '../../errors';
 import { optionProblems } from '../../options';
-import { ContextKey, type Context, type HandlerDecorator, type Next, type Wiring } from '../../pipeline';
+import { ContextKey, neverWaiting, type Context, type HandlerDecorator, type Next, type Wiring } from '../../pipeline';
 import { loadPeer } from '../load-peer';
 
 const otel = loadPeer<typeof Api>('cqs-pipeline/opentelemetry', '@opentelemetry/api', () =>
@@ -44,7 +44,7 @@ export function tracing(options: TracingOptions = {}): HandlerDecorator {
     layers: [{ stage: 'transaction', outside: ['transaction', 'idempotency'], wrap: noteRetries }],
     wrap(next, { name, kind, handlerClass }) {
       const identity = { 'cqs.operation': name, 'cqs.kind': kind, 'cqs.handler': handlerClass.name };
-      return function tracing(message, context) {
+      return neverWaiting(function tracing(message, context) {
         const labels = context.checkOnly ? { ...identity, 'cqs.check_only': true } : identity;
         const parent = parentOf(context);
         const span = tracer.startSpan(
@@ -70,7 +70,7 @@ export function tracing(options: TracingOptions = {}): HandlerDecorator {
             throw error;
           },
         );
-      };
+      });
     },
   };
 }

@@ -1,6 +1,6 @@
 import { ForbiddenError, UnauthenticatedError } from '../../errors';
 import { aFunction, optionProblems } from '../../options';
-import type { HandlerDecorator, Next, Principal, Wiring } from '../../pipeline';
+import { neverWaiting, type HandlerDecorator, type Next, type Principal, type Wiring } from '../../pipeline';
 import { injectChecks, runChecks } from '../injected-checks';
 import { AllowAnonymous, Authorize, decisionFor } from './requirements';
 
@@ -33,7 +33,8 @@ export function authorization(options: AuthorizationOptions = {}): HandlerDecora
       const { open, permissions } = decisionFor(operation);
       operation.explain(open ? 'open to anyone' : ['signed in', ...permissions].join(', '));
       const guarded = open ? next : requireAccess(next, permissions, hasPermission);
-      return currentPrincipal ? identify(guarded, currentPrincipal) : guarded;
+      const layer = currentPrincipal ? identify(guarded, currentPrincipal) : guarded;
+      return layer === next ? next : neverWaiting(layer);
     },
   };
 }

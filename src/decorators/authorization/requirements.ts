@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { defineMark, labelOf, type Context, type Mark, type Operation, type PlacedMark } from '../../pipeline';
+import { asGuard, defineMark, labelOf, type Context, type Mark, type Operation, type PlacedMark } from '../../pipeline';
 import type { AbstractClass } from '../../reflection';
 
 /** An injectable check on a valid message, such as ownership. It runs outside the transaction. */
@@ -12,10 +12,8 @@ export interface Policy<M = unknown> {
 export type Requirement = string | AbstractClass<Policy<never>>;
 
 /** Wants a principal who has all these permissions and whom all these policies allow. Several marks add up. */
-export const Authorize: Mark<readonly Requirement[], Requirement[]> = defineMark(
-  'Authorize',
-  (...requirements: Requirement[]) => requirements,
-  { enforcedBy: 'authorization()' },
+export const Authorize: Mark<readonly Requirement[], Requirement[]> = asGuard(
+  defineMark('Authorize', (...requirements: Requirement[]) => requirements, { enforcedBy: 'authorization()' }),
 );
 
 /** Lets anyone run the operation, signed in or not. */

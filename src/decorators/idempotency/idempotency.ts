@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../../errors';
 import { aLifetime, aStoreWith, optionProblems } from '../../options';
 import {
+  asGuard,
   defineMark,
   labelOf,
   misplaced,
@@ -30,10 +31,8 @@ type OwnOptions = Pick<IdempotencyOptions, 'ttlMs'>;
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** Runs a command once for each caller and `idempotencyKey`. A call with no key runs as any other command does. */
-export const Idempotent: Mark<OwnOptions, [options?: OwnOptions]> = defineMark(
-  'Idempotent',
-  (options: OwnOptions = {}) => options,
-  { enforcedBy: 'idempotency()' },
+export const Idempotent: Mark<OwnOptions, [options?: OwnOptions]> = asGuard(
+  defineMark('Idempotent', (options: OwnOptions = {}) => options, { enforcedBy: 'idempotency()' }),
 );
 
 /**

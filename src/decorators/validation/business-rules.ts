@@ -1,6 +1,15 @@
 import { inspect } from 'node:util';
 import { BrokenRuleError, ConfigurationError, type Issue } from '../../errors';
-import { defineMark, labelOf, nearestValues, type Context, type Mark, type Next, type Wiring } from '../../pipeline';
+import {
+  asGuard,
+  defineMark,
+  labelOf,
+  nearestValues,
+  type Context,
+  type Mark,
+  type Next,
+  type Wiring,
+} from '../../pipeline';
 import type { AbstractClass } from '../../reflection';
 import { injectChecks, runChecks, type Check } from '../injected-checks';
 
@@ -13,10 +22,8 @@ export interface Rule<M = unknown> {
 }
 
 /** Names the business rules of an operation. All are asked, in this order, and each broken one gives an issue. */
-export const Rules: Mark<readonly AbstractClass<Rule<never>>[], AbstractClass<Rule<never>>[]> = defineMark(
-  'Rules',
-  (...rules: AbstractClass<Rule<never>>[]) => rules,
-  { enforcedBy: 'validation()' },
+export const Rules: Mark<readonly AbstractClass<Rule<never>>[], AbstractClass<Rule<never>>[]> = asGuard(
+  defineMark('Rules', (...rules: AbstractClass<Rule<never>>[]) => rules, { enforcedBy: 'validation()' }),
 );
 
 export function askBusinessRules(next: Next, operation: Wiring): Next {

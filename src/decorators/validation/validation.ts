@@ -4,6 +4,7 @@ import {
   Contracts,
   defineMark,
   nearestValues,
+  neverWaiting,
   targetOf,
   type HandlerDecorator,
   type Mark,
@@ -45,7 +46,7 @@ export function validation(options: ValidationOptions = {}): HandlerDecorator {
       const own = optionsFor(operation, options);
       const { unknown = 'reject', groups } = own;
       operation.explain([`unknown keys: ${unknown}`, ...(groups ? [`groups: ${String(groups)}`] : [])].join(', '));
-      return target.checkInput(next, own);
+      return neverWaiting(target.checkInput(next, own));
     },
   };
 }
