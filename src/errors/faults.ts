@@ -1,9 +1,9 @@
-import { PipelineError, nameError, type ErrorJSON } from './pipeline-error';
+import { PipelineError, defineError, type ErrorJSON } from './pipeline-error';
 
 /** A passing failure that left no effect, so the whole operation is safe to run again. */
 export class TransientError extends PipelineError {
   static {
-    nameError(this.prototype, 'TransientError');
+    defineError(this, 'TransientError');
   }
   readonly code = 'transient';
   readonly status: number = 503;
@@ -23,14 +23,10 @@ export class TransientError extends PipelineError {
 /** An attempt ran out of time. It may still be running, so it is not known to be safe to run again. */
 export class TimeoutError extends PipelineError {
   static {
-    nameError(this.prototype, 'TimeoutError');
+    defineError(this, 'TimeoutError', 'The operation took too long.');
   }
   readonly code = 'timeout';
   readonly status: number = 504;
-
-  constructor(message = 'The operation took too long.', options?: ErrorOptions) {
-    super(message, options);
-  }
 }
 
 const UNEXPECTED = 'An unexpected error occurred.';
@@ -38,7 +34,7 @@ const UNEXPECTED = 'An unexpected error occurred.';
 /** A fault of the program. `toJSON()` shows only the correlation id, whatever the message and the cause say. */
 export class UnexpectedError extends PipelineError {
   static {
-    nameError(this.prototype, 'UnexpectedError');
+    defineError(this, 'UnexpectedError');
   }
   readonly code = 'unexpected';
   readonly status: number = 500;
@@ -59,7 +55,7 @@ export class UnexpectedError extends PipelineError {
 /** The program is wired wrongly. The problems name its classes, so `toJSON()` leaves them out. */
 export class ConfigurationError extends PipelineError {
   static {
-    nameError(this.prototype, 'ConfigurationError');
+    defineError(this, 'ConfigurationError');
   }
   readonly code = 'configuration';
   readonly status: number = 500;

@@ -1,11 +1,11 @@
-import { PipelineError, nameError, type ErrorJSON, type Issue } from './pipeline-error';
+import { PipelineError, defineError, type ErrorJSON, type Issue } from './pipeline-error';
 
 const ISSUES_IN_MESSAGE = 3;
 
 /** The input is not a valid message. Given only a message, it has one issue that says the same. */
 export class InvalidInputError extends PipelineError {
   static {
-    nameError(this.prototype, 'InvalidInputError');
+    defineError(this, 'InvalidInputError');
   }
   readonly code = 'invalid_input';
   readonly status: number = 400;
@@ -27,7 +27,7 @@ export class InvalidInputError extends PipelineError {
 /** The message is valid, but business rules refuse it: one issue for each broken rule. */
 export class BrokenRuleError extends PipelineError {
   static {
-    nameError(this.prototype, 'BrokenRuleError');
+    defineError(this, 'BrokenRuleError');
   }
   readonly code = 'broken_rule';
   readonly status: number = 422;

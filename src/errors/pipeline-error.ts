@@ -26,7 +26,7 @@ export abstract class PipelineError extends Error {
   abstract readonly status: number;
 
   constructor(message?: string, options?: ErrorOptions) {
-    super(message, options);
+    super(message === undefined ? new.target.prototype.message || undefined : message, options);
     // Built-in classes name themselves on their prototype, which survives a minifier.
     if (!Object.hasOwn(new.target.prototype, 'name')) nameError(this, new.target.name);
   }
@@ -36,7 +36,13 @@ export abstract class PipelineError extends Error {
   }
 }
 
-export function nameError(error: Error, name: string): void {
+/** Gives a built-in class its name, and the message of an error that is given none. */
+export function defineError(Class: { prototype: PipelineError }, name: string, message = ''): void {
+  nameError(Class.prototype, name);
+  Object.defineProperty(Class.prototype, 'message', { value: message, writable: true, configurable: true });
+}
+
+function nameError(error: Error, name: string): void {
   Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
 }
 
