@@ -3,9 +3,10 @@ import { DomainEvent } from '../messages';
 import { warn } from '../options';
 import { Call, Context, type HandlerDecorator, type Host, type Next, type SendOptions, type Sender } from '../pipeline';
 import { classAndBasesOf, type Class } from '../reflection';
-import { HeldEvents, heldEventsKey, type Publication } from './held-events';
+import { HeldEvents, heldEventsKey } from './held-events';
 import { runNested } from './nesting';
 import type { Route } from './route';
+import type { Publication } from './stranded-events';
 import { classOfTarget, unknownOperation } from './unknown-operation';
 
 /** Lets a harness see what no decorator can. */

@@ -1,11 +1,6 @@
 import { andThen, settle } from '../async';
-import { ContextKey, type Context, type Next, type SendOptions } from '../pipeline';
-
-export interface Publication {
-  readonly event: object;
-  readonly from: Context;
-  readonly options: SendOptions | undefined;
-}
+import { ContextKey, type Context, type Next } from '../pipeline';
+import { followCommit, type Publication } from './stranded-events';
 
 type PassOn = (publications: Publication[]) => Promise<void> | undefined;
 
@@ -13,6 +8,7 @@ type PassOn = (publications: Publication[]) => Promise<void> | undefined;
 export class HeldEvents {
   private state: 'open' | 'kept' | 'dropped' = 'open';
   private held: Publication[] = [];
+  private isInTransaction = false;
 
   constructor(
     private readonly passOn: PassOn,
@@ -23,12 +19,14 @@ export class HeldEvents {
   /** Work that was not awaited may publish late: its events share the fate of the others. */
   readonly add: PassOn = (publications) => {
     if (this.state === 'kept') return this.passOn(publications);
-    if (this.state === 'open') for (const publication of publications) this.held.push(publication);
+    if (this.state === 'dropped') this.drop(publications);
+    else for (const publication of publications) this.held.push(publication);
     return undefined;
   };
 
   /** Runs the chain and holds its events, which it passes on if it succeeds. */
   guard(chain: Next, message: unknown, context: Context): unknown {
+    this.isInTransaction = context.transaction !== undefined;
     return settle(
       () => chain(message, context.withValue(heldEventsKey, this)),
       (result) => {
@@ -40,14 +38,24 @@ export class HeldEvents {
       },
       (error) => {
         this.state = 'dropped';
-        this.held = [];
+        this.drop(this.held.splice(0));
         throw error;
       },
     );
   }
+
+  private drop(publications: readonly Publication[]): void {
+    if (!this.isInTransaction && publications.length > 0) followCommit(publications, deliverAlone);
+  }
 }
 
 export const heldEventsKey = new ContextKey<HeldEvents | undefined>('held events');
+
+/** The call is over, so nothing holds the event back, and its signal no longer counts. */
+function deliverAlone({ event, from, options }: Publication): unknown {
+  if (options?.signal?.aborted) return undefined;
+  return from.call.host.publish(from.detach(undefined).withValue(heldEventsKey, undefined), event, options);
+}
 
 /** Drops the events of each failed call of the chain, although a layer further out may recover. */
 export function holdingEvents(chain: Next): Next {

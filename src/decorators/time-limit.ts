@@ -37,7 +37,7 @@ export function limited(next: Next, ms: number): Next {
       }
 
       try {
-        const result = next(message, context.with({ signal: own as never }).withValue(timeLimitKey, limit));
+        const result = next(message, context.withLazySignal(own, timeLimitKey, limit));
         if (!isThenable(result)) return end(resolve, result);
         result.then(
           (value) => end(resolve, value),

@@ -152,6 +152,13 @@ export class Context implements Sender {
     return draft as Context;
   }
 
+  /** @internal As `with({ signal }).withValue(key, value)`, for a signal that is made only if it is read. */
+  withLazySignal<T>(signal: LazySignal, key: ContextKey<T>, value: T): Context {
+    const draft: Draft = this.withValue(key, value);
+    draft.givenSignal = signal;
+    return draft as Context;
+  }
+
   /** @internal For work that follows a finished attempt: it has neither that attempt's transaction nor its signal. */
   detach(signal: Context['givenSignal']): Context {
     const draft = this.copy();

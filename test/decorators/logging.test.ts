@@ -1,8 +1,10 @@
+import { Writable } from 'node:stream';
 import { expect } from 'chai';
 import { Type } from 'class-transformer';
 import { IsOptional, IsString, ValidateNested } from 'class-validator';
 import * as cqs from 'cqs-pipeline';
 import { pino } from 'pino';
+import winston from 'winston';
 import { busOf, handlerOf, operation, warningsOf } from '../support/buses';
 
 describe('logging()', () => {
@@ -93,6 +95,27 @@ describe('logging()', () => {
       attempts: 1,
       correlationId: command.correlationId,
     });
+  });
+
+  it('writes the same fields to winston, its children and its default logger, with the stack and cause of a fault', async () => {
+    const stream = new Writable({ write: (chunk, _, done) => ((output += chunk), done()) });
+    const transport = new winston.transports.Stream({ stream });
+    const own = winston.createLogger({ transports: [transport] });
+    behaviour = () => Promise.reject(new Error('disk full'));
+    winston.add(transport);
+    try {
+      for (const logger of [own, own.child({ app: 'shop' }), winston]) {
+        await busWith({ logger }).trySend(Save, { name: 'a' });
+        await new Promise(setImmediate);
+        const { err, ...line } = lines().at(-1);
+        expect(line).to.include({ level: 'error', message: 'Save unexpected', operation: 'Save', attempts: 1 });
+        expect([err.type, err.cause.message]).to.eql(['UnexpectedError', 'disk full']);
+        expect(err.cause.stack).to.contain('logging.test');
+        output = '';
+      }
+    } finally {
+      winston.remove(transport);
+    }
   });
 
   it('does not fail a call when the logger fails', async () => {

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type * as Api from '@opentelemetry/api';
 import { settle } from '../../async';
-import { SUCCESS, endingOf, type Ending } from '../../decorators';
+import { SUCCESS, outcomeOfError, type CallOutcome } from '../../decorators';
 import { UnexpectedError } from '../../errors';
 import { optionProblems } from '../../options';
 import { ContextKey, neverWaiting, type Context, type HandlerDecorator, type Next, type Wiring } from '../../pipeline';
@@ -54,10 +54,10 @@ export function tracing(options: TracingOptions = {}): HandlerDecorator {
         );
         const active = otel.trace.setSpan(parent, span);
         const start = performance.now();
-        const end = (ending: Ending): void => {
-          const outcome = attributesOf(ending);
-          durations().record((performance.now() - start) / 1000, { ...labels, ...outcome }, active);
-          endSpan(span.setAttributes(outcome), ending);
+        const end = (outcome: CallOutcome): void => {
+          const attributes = attributesOf(outcome);
+          durations().record((performance.now() - start) / 1000, { ...labels, ...attributes }, active);
+          endSpan(span.setAttributes(attributes), outcome);
         };
         return settle(
           () => otel.context.with(active, next, undefined, message, context.withValue(spanKey, span)),
@@ -66,7 +66,7 @@ export function tracing(options: TracingOptions = {}): HandlerDecorator {
             return result;
           },
           (error) => {
-            end(endingOf(error, context));
+            end(outcomeOfError(error, context));
             throw error;
           },
         );
@@ -92,11 +92,11 @@ function noteRetries(next: Next, operation: Wiring): Next {
 }
 
 /** OpenTelemetry's conventions want the same `error.type` on a span and its duration, and none without a fault. */
-function attributesOf({ outcome, kind }: Ending): Api.Attributes {
-  return kind === 'fault' ? { 'cqs.outcome': outcome, 'error.type': outcome } : { 'cqs.outcome': outcome };
+function attributesOf({ code, kind }: CallOutcome): Api.Attributes {
+  return kind === 'fault' ? { 'cqs.outcome': code, 'error.type': code } : { 'cqs.outcome': code };
 }
 
-function endSpan(span: Api.Span, { kind, error }: Ending): void {
+function endSpan(span: Api.Span, { kind, error }: CallOutcome): void {
   if (kind === 'fault') {
     const origin = error instanceof UnexpectedError && error.cause instanceof Error ? error.cause : error;
     if (origin instanceof Error) span.recordException(origin);

@@ -80,8 +80,8 @@ export function readThrough(next: Next, operation: Wiring, settings: CacheSettin
     const loaded =
       !lookup || enclosing.includes(query + key)
         ? await load(message, context, slot)
-        : await loads.join(id, lookup.time, context, async (first) => {
-            const own = first.withValue(enclosingLoads, [...enclosing, query + key]);
+        : await loads.join(id, lookup.time, context, async (signal) => {
+            const own = context.withLazySignal(signal, enclosingLoads, [...enclosing, query + key]);
             const fresh = await load(message, own, slot);
             // A handler that is aborted may give a partial result.
             if (typeof fresh === 'string' && !own.aborted) await store.write(slot, fresh, lookup, context);

@@ -15,13 +15,12 @@ export class SharedLoads<T> {
 
   constructor(private readonly ttlMs: number) {}
 
-  /** `start` gets the first caller's context, with a signal of the load's own. */
-  async join(id: string, time: number, context: Context, start: (context: Context) => Promise<T>): Promise<T> {
+  async join(id: string, time: number, context: Context, start: (signal: LazySignal) => Promise<T>): Promise<T> {
     if (context.aborted) throw context.signal.reason;
     let load = this.underWay.get(id);
     if (!load || time >= load.joinableUntil) {
       const signal = new LazySignal();
-      const result = start(context.with({ signal: signal as never }));
+      const result = start(signal);
       this.underWay.set(id, (load = { result, signal, joinableUntil: time + this.ttlMs, waiting: 0 }));
     }
     load.waiting++;

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
-import { settle } from '../async';
-import { callOrWarn, optionProblems } from '../options';
+import { settle } from '../../async';
+import { callOrWarn, optionProblems } from '../../options';
 import {
   ContextKey,
   neverWaiting,
@@ -9,11 +9,9 @@ import {
   type HandlerDecorator,
   type Next,
   type Wiring,
-} from '../pipeline';
-import { SUCCESS, endingOf, type Ending } from './ending';
-
-/** A logger that takes fields and then a message, as pino does. */
-export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => void>;
+} from '../../pipeline';
+import { SUCCESS, outcomeOfError, type CallOutcome } from '../call-outcome';
+import { lineWriterOf, type Logger, type WriteLine } from './loggers';
 
 /** Options of `logging()`. */
 export interface LoggingOptions {
@@ -23,16 +21,17 @@ export interface LoggingOptions {
 }
 
 /** What inner layers find out for the line. */
-interface Findings {
+interface CallDetails {
   attempts: number;
   input?: unknown;
 }
 
-const findingsKey = new ContextKey<Findings>('log findings');
+const detailsKey = new ContextKey<CallDetails>('log details');
 const LEVELS = { fine: 'info', refusal: 'warn', fault: 'error' } as const;
 
 /** Writes one structured line per call: at `info` for a success or an abort, `warn` for a refusal, else `error`. */
 export function logging(options: LoggingOptions): HandlerDecorator {
+  const writeLine = lineWriterOf(options?.logger);
   return {
     name: 'logging',
     stage: 'observe',
@@ -48,16 +47,16 @@ export function logging(options: LoggingOptions): HandlerDecorator {
     ],
     wrap: (next) =>
       neverWaiting(function logging(message, context) {
-        const findings: Findings = { attempts: 0 };
+        const details: CallDetails = { attempts: 0 };
         const start = performance.now();
         return settle(
-          () => next(message, context.withValue(findingsKey, findings)),
+          () => next(message, context.withValue(detailsKey, details)),
           (result) => {
-            write(options.logger, SUCCESS, findings, start, context);
+            log(writeLine, SUCCESS, details, start, context);
             return result;
           },
           (error) => {
-            write(options.logger, endingOf(error, context), findings, start, context);
+            log(writeLine, outcomeOfError(error, context), details, start, context);
             throw error;
           },
         );
@@ -80,7 +79,7 @@ function noteInput(next: Next, operation: Wiring): Next {
   operation.explain('notes the input');
   const target = targetOf(operation);
   return function logInput(message, context) {
-    context.get(findingsKey)!.input = target.redact(message);
+    context.get(detailsKey)!.input = target.redact(message);
     return next(message, context);
   };
 }
@@ -88,29 +87,28 @@ function noteInput(next: Next, operation: Wiring): Next {
 function countAttempts(next: Next, operation: Wiring): Next {
   operation.explain('counts attempts');
   return function logAttempt(message, context) {
-    context.get(findingsKey)!.attempts++;
+    context.get(detailsKey)!.attempts++;
     return next(message, context);
   };
 }
 
-function write(
-  logger: Logger,
-  { outcome, kind, error }: Ending,
-  findings: Findings,
+function log(
+  writeLine: WriteLine,
+  { code, kind, error }: CallOutcome,
+  { attempts, input }: CallDetails,
   start: number,
   context: Context,
 ): void {
-  const { operation, correlationId, checkOnly } = context;
-  const fields = {
-    operation: operation.name,
-    kind: operation.kind,
-    ...(operation.kind === 'event' && { handler: operation.handlerClass.name }),
-    ...(checkOnly && { checkOnly }),
-    outcome,
-    durationMs: Math.round((performance.now() - start) * 1000) / 1000,
-    correlationId,
-    ...findings,
-    ...(kind === 'fault' && { err: error }),
-  };
-  callOrWarn('The logger of logging()', () => logger[LEVELS[kind]](fields, `${operation.name} ${outcome}`));
+  const { operation } = context;
+  // Assigned one by one, as spreading takes longer than all the rest.
+  const fields: Record<string, unknown> = { operation: operation.name, kind: operation.kind };
+  if (operation.kind === 'event') fields.handler = operation.handlerClass.name;
+  if (context.checkOnly) fields.checkOnly = true;
+  fields.outcome = code;
+  fields.durationMs = Math.round((performance.now() - start) * 1000) / 1000;
+  fields.correlationId = context.correlationId;
+  fields.attempts = attempts;
+  if (input !== undefined) fields.input = input;
+  if (kind === 'fault') fields.err = error;
+  callOrWarn('The logger of logging()', () => writeLine(LEVELS[kind], fields, `${operation.name} ${code}`));
 }
