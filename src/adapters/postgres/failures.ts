@@ -11,19 +11,27 @@ export function isContention(error: unknown): boolean {
   return /^(40001|40P01)$/.test(sqlStateOf(error) ?? '');
 }
 
-/**
- * The server ends or refuses the session: a connection exception, a shutdown, a session's time limit, too many
- * clients. 08P01 is left out, as it also stands for a wrong number of values.
- */
+/** The server ends or refuses the session: a connection exception, a shutdown, a session's time limit, too many clients. */
 const SESSION_ENDED = /^(080..|57P0[1235]|25P0[34]|53300)$/;
-const NETWORK_FAILED = /^(ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN)/;
+const PROTOCOL_VIOLATION = '08P01';
+/** What PgBouncer would say again on any retry. */
+const POOLER_REFUSED = /no such (database|user)|authentication|login rejected|config error|unsupported|SSL required/i;
+const NETWORK_FAILED = /^(ECONN|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN)/;
 /** pg gives these no code. */
-const DRIVER_GAVE_UP = /^(Connection terminated|timeout exceeded when trying to connect)/;
+const DRIVER_GAVE_UP = /^(Connection terminated|timeout exceeded when trying to connect|Client .* is not queryable)/;
 
 export function isDisconnection(error: unknown): boolean {
-  const { code = '', message = '' } = Object(error) as { code?: string; message?: string };
-  return sqlStateOf(error) ? SESSION_ENDED.test(code) : NETWORK_FAILED.test(code) || DRIVER_GAVE_UP.test(message);
+  const { code = '', message = '', routine, syscall } = Object(error) as Record<string, string | undefined>;
+  const state = sqlStateOf(error);
+  // PgBouncer has this one code for all. PostgreSQL, where it means a wrong number of values, names a routine.
+  if (state === PROTOCOL_VIOLATION) return routine === undefined && !POOLER_REFUSED.test(message);
+  if (state) return SESSION_ENDED.test(state);
+  const isSocketGone = code === 'ENOENT' && syscall === 'connect';
+  return isSocketGone || NETWORK_FAILED.test(code) || DRIVER_GAVE_UP.test(message);
 }
+
+/** pg's `query_timeout` has passed. The statement goes on running. */
+export const isReadTimeout = (error: unknown): boolean => (error as Error)?.message === 'Query read timeout';
 
 export const contention = (cause: unknown): TransientError =>
   new TransientError('The command clashed with another, and was rolled back.', { cause });

@@ -2,7 +2,9 @@ import type { IdempotencyRecord, IdempotencyStore } from '../../decorators';
 import { ConfigurationError } from '../../errors';
 import { aFunction, requireOptions } from '../../options';
 import type { Context } from '../../pipeline';
-import { connectorOf, type PostgresClient, type Queryable } from './clients';
+import type { PostgresClient, Reply } from './clients';
+import { Database } from './database';
+import { driverOf } from './drivers/driver-of';
 import { rethrowAsTransient, sqlStateOf } from './failures';
 import { levelOf } from './level';
 import { FORMAT_VERSION, anIdentifier, createTable, statementsOn, tableNameOf } from './records-table';
@@ -34,20 +36,19 @@ export function postgresIdempotencyStore<Handle = unknown>(
   options: PostgresIdempotencyOptions<Handle> = {},
 ): PostgresIdempotencyStore {
   const owner = 'postgresIdempotencyStore()';
-  const connect = connectorOf(client, owner);
+  const driver = driverOf(client, owner);
   requireOptions(owner, options, { table: anIdentifier, schema: anIdentifier, queryIn: aFunction });
   const table = tableNameOf(options.schema, options.table ?? 'cqs_idempotency');
   const statements = statementsOn(table);
+  const foreignRunner = `${owner} cannot write in the transaction of your runner. Give it "queryIn", or use postgresTransactions().`;
 
   /** Inside a transaction it never takes a second connection, which a full pool, or PGlite, would never give. */
-  function send({ transaction }: Context, text: string, values: unknown[]): ReturnType<Queryable['query']> {
-    if (!transaction) return client.query(text, values).catch(rethrowAsTransient);
+  function send({ transaction, givenSignal }: Context, text: string, values: unknown[]): Promise<Reply> {
+    if (!transaction) return driver.query(text, values, givenSignal).catch(rethrowAsTransient);
     const level = levelOf(transaction.handle);
     if (level) return level.database.query(text, values);
     if (options.queryIn) return options.queryIn(transaction.handle as Handle, text, values);
-    throw new ConfigurationError(
-      `${owner} cannot write in the transaction of your runner. Give it "queryIn", or use postgresTransactions().`,
-    );
+    throw new ConfigurationError(foreignRunner);
   }
 
   async function rowsOf(context: Context, text: string, ...values: unknown[]): Promise<unknown[]> {
@@ -70,6 +71,7 @@ export function postgresIdempotencyStore<Handle = unknown>(
 
   return {
     transactional: true,
+    problemWith: ({ token }) => (options.queryIn || token === Database ? undefined : foreignRunner),
     find,
     async claim(id, call) {
       const { context } = call;
@@ -88,10 +90,10 @@ export function postgresIdempotencyStore<Handle = unknown>(
         },
       };
     },
-    migrate: async () => createTable(await connect(), table),
+    migrate: async () => createTable(await driver.connect(), table),
     async deleteExpired() {
       for (let total = 0; ;) {
-        const { rows } = await client.query(statements.deleteExpired, [BATCH]);
+        const { rows } = await driver.query(statements.deleteExpired, [BATCH]);
         total += rows.length;
         if (rows.length < BATCH) return total;
       }

@@ -5,4 +5,5 @@ export {
   type PostgresIdempotencyOptions,
   type PostgresIdempotencyStore,
 } from './idempotency-store';
-export { postgresTransactions, type PostgresTransactionOptions } from './transactions';
+export { prismaExtension } from './pool/prisma';
+export { postgresTransactions, type PostgresTransactionOptions, type PostgresTransactions } from './transactions';

@@ -1,5 +1,5 @@
 import type { OptionCheck } from '../../options';
-import type { Connection } from './clients';
+import type { Connection } from './drivers/driver';
 
 /** Each row says which format it has, so that two releases can share the table. */
 export const FORMAT_VERSION = 1;

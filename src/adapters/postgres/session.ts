@@ -1,7 +1,8 @@
 import { UnexpectedError } from '../../errors';
 import type { Context } from '../../pipeline';
-import type { Connection, Reply } from './clients';
-import { contention, isContention, isDisconnection, sqlStateOf, unavailable } from './failures';
+import type { Reply } from './clients';
+import type { Connection, Driver, Statement } from './drivers/driver';
+import { contention, isContention, isDisconnection, isReadTimeout, sqlStateOf, unavailable } from './failures';
 
 const IN_FAILED_TRANSACTION = '25P02';
 
@@ -14,13 +15,21 @@ export class Session {
   private lastFailure: unknown;
   private state: 'idle' | 'busy' | 'committing' | 'ended' | 'unknown' = 'idle';
 
-  constructor(private readonly connection: Connection) {}
+  constructor(
+    readonly driver: Driver,
+    private readonly connection: Connection,
+  ) {}
 
-  async query(text: string, values?: unknown[]): Promise<Reply> {
+  /** True if a COMMIT was sent and got no answer. */
+  get isInDoubt(): boolean {
+    return this.state === 'unknown';
+  }
+
+  async query(statement: Statement, values?: unknown[]): Promise<Reply> {
     if (this.doom) throw this.doom.error;
     this.state = 'busy';
     try {
-      return await this.connection.query(text, values);
+      return await this.connection.query(statement, values);
     } catch (error) {
       throw this.judge(error);
     } finally {
@@ -31,7 +40,7 @@ export class Session {
   /** A COMMIT that has been sent is left to end: interrupting it would only hide its outcome. */
   abort(reason: unknown): void {
     this.doom ??= { error: reason };
-    if (this.state === 'busy') this.connection.interrupt();
+    if (this.state === 'busy') this.connection.interrupt(reason);
   }
 
   async commit({ operation, correlationId }: Context): Promise<void> {
@@ -63,6 +72,7 @@ export class Session {
 
   private judge(error: unknown): unknown {
     if (isContention(error)) this.doom ??= { error: contention(error) };
+    else if (isReadTimeout(error)) this.doom ??= { error };
     else if (this.connection.isLost || isDisconnection(error)) this.doom ??= { error: unavailable(error) };
     if (this.doom) return this.doom.error;
     return sqlStateOf(error) === IN_FAILED_TRANSACTION ? this.swallowedFailure() : (this.lastFailure = error);

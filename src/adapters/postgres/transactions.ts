@@ -1,22 +1,38 @@
-import { onAbort, untilAborted } from '../../async';
-import type { TransactionRunner } from '../../decorators';
+import { onAbort } from '../../async';
+import type { IsolationLevel, TransactionCall, TransactionRunner } from '../../decorators';
 import { requireOptions, type OptionCheck } from '../../options';
-import type { Context } from '../../pipeline';
-import { connectorOf, databaseOver, type Connection, type PostgresClient } from './clients';
+import { databaseOver, type PostgresClient } from './clients';
 import { Database } from './database';
+import { driverOf } from './drivers/driver-of';
 import { rethrowAsTransient } from './failures';
 import { Level, levelOf } from './level';
+import { sharingOf } from './pool/sharing';
 import { Session } from './session';
+
+// eslint-disable-next-line @typescript-eslint/ban-ts-comment -- A project without pg's types must still compile.
+/** @ts-ignore */
+type Pool = import('pg').Pool;
 
 /** Options of `postgresTransactions()`. */
 export interface PostgresTransactionOptions {
-  /** Default: the database's own, which is `read committed` unless it was changed. */
+  /** For commands without `@Isolation`. Default: the database's own, which is `read committed` unless it was changed. */
   readonly isolation?: 'read committed' | 'repeatable read' | 'serializable';
 }
 
+/** The runner that `postgresTransactions()` gives. */
+export interface PostgresTransactions extends TransactionRunner<Database> {
+  /**
+   * Give it to an ORM in place of pg's `Pool`, at start-up. Within a command its statements run in that command's
+   * transaction, and the ORM's own transaction becomes a savepoint. Elsewhere it is the pool.
+   */
+  readonly pool: Pool;
+}
+
+const isolations: readonly IsolationLevel[] = ['read committed', 'repeatable read', 'serializable'];
+
 const anIsolation: OptionCheck = [
   "'read committed', 'repeatable read' or 'serializable'",
-  (value) => ['read committed', 'repeatable read', 'serializable'].includes(value as string),
+  (value) => isolations.includes(value as IsolationLevel),
 ];
 
 /**
@@ -27,37 +43,56 @@ const anIsolation: OptionCheck = [
 export function postgresTransactions(
   client: PostgresClient,
   options: PostgresTransactionOptions = {},
-): TransactionRunner<Database> {
-  const connect = connectorOf(client, 'postgresTransactions()');
+): PostgresTransactions {
+  const driver = driverOf(client, 'postgresTransactions()');
   requireOptions('postgresTransactions()', options, { isolation: anIsolation });
-  const begin = options.isolation ? `BEGIN ISOLATION LEVEL ${options.isolation}` : 'BEGIN';
+  const sharing = sharingOf(driver);
+  const rollbacks = new WeakSet<object>();
+  const fallback = databaseOver(driver);
 
-  async function transact(work: (database: Database) => Promise<unknown>, context: Context): Promise<void> {
-    const { signal } = context;
-    const session = new Session(await unlessAborted(connect(), signal));
-    const unsubscribe = onAbort(signal, () => session.abort(signal.reason));
+  async function transact(work: (level: Level) => Promise<unknown>, call: TransactionCall<Database>): Promise<void> {
+    const { context, isolation = options.isolation } = call;
+    const signal = context.givenSignal;
+    const session = new Session(driver, await driver.connect(signal).catch(rethrowAsTransient));
+    const unsubscribe = onAbort(signal, () => session.abort(signal!.reason));
+    sharing.openTransactions++;
     try {
-      await session.query(begin);
+      await session.query(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN');
       await new Level(session).run(work);
       await session.commit(context);
+    } catch (error) {
+      if (!session.isInDoubt) rollbacks.add(Object(error));
+      throw error;
     } finally {
+      sharing.openTransactions--;
       unsubscribe();
       await session.close();
     }
   }
 
-  return {
+  const runner: TransactionRunner<Database> = {
     token: Database,
     guardsStatements: true,
-    fallback: databaseOver(client),
-    run: (work, { parent, context }) => (parent ? levelOf(parent)!.savepoint(work) : transact(work, context)),
+    isolations,
+    defaultIsolation: options.isolation,
+    fallback,
+    fallbackFor: ({ givenSignal }) =>
+      givenSignal ? databaseOver({ query: (text, values) => driver.query(text, values, givenSignal) }) : fallback,
+    within: (context, work) => sharing.withinCall(context, work),
+    run(work, call) {
+      const inLevel = (level: Level): Promise<unknown> =>
+        sharing.withinLevel(call.context, level, () => work(level.database));
+      if (!call.parent) return transact(inLevel, call);
+      // A savepoint that fails is rolled back, or else its whole transaction is.
+      return levelOf(call.parent)!
+        .savepoint(inLevel)
+        .catch((error) => {
+          rollbacks.add(Object(error));
+          throw error;
+        });
+    },
+    isRollback: (error) => rollbacks.has(error as object),
   };
-}
-
-/** A pool cannot forget a request, so a connection that comes too late goes straight back. */
-function unlessAborted(connecting: Promise<Connection>, signal: AbortSignal): Promise<Connection> {
-  return untilAborted(connecting.catch(rethrowAsTransient), signal).catch((error) => {
-    connecting.then((late) => late.release(true)).catch(() => {});
-    throw error;
-  });
+  // Not enumerable, so that copying or logging the runner does not count as using it.
+  return Object.defineProperty(runner, 'pool', { get: () => sharing.pool }) as PostgresTransactions;
 }
