@@ -1,3 +1,4 @@
+import { pgBouncerFolder } from './servers/pgbouncer';
 import { givenPostgres, ownPostgres, postgresFolder } from './servers/postgres';
 import { givenRedis, redisFolder, startRedis } from './servers/redis';
 
@@ -10,6 +11,12 @@ export const DURABLE_REDIS = ['--appendonly', 'yes', '--appendfsync', 'always'];
 export function describeWithPostgres(title: string, suite: (server: { url: string }) => void) {
   const start = TEST_DATABASE_URL ? () => givenPostgres(TEST_DATABASE_URL) : postgresFolder && ownPostgres;
   describeWith(title, start, 'PostgreSQL (initdb) is not installed and TEST_DATABASE_URL is not set', suite);
+}
+
+/** A suite with an empty database, before which it may `startPgBouncer`. TEST_DATABASE_URL cannot stand in for it. */
+export function describeWithPgBouncer(title: string, suite: (server: { url: string }) => void) {
+  const start = pgBouncerFolder && postgresFolder && ownPostgres;
+  describeWith(title, start, 'pgbouncer or PostgreSQL (initdb) is not installed', suite);
 }
 
 /** A suite with a Redis that may be shared: give keys and queues names of their own, and never flush it. */

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { PGlite } from '@electric-sql/pglite';
 import { expect } from 'chai';
 import { Pool } from 'pg';
@@ -5,9 +6,18 @@ import { describeWithPostgres } from '../../support/servers';
 import { oncePerRun } from '../../support/servers/once-per-run';
 import { until } from '../../support/servers/until';
 
+/** `I` if no transaction is open. Older versions of pg do not keep it, so the server is asked. */
+function statusOf(client) {
+  if (client.getTransactionStatus) return client.getTransactionStatus();
+  const status = once(client.connection, 'readyForQuery').then(([message]) => message.status);
+  return Object.getPrototypeOf(client)
+    .query.call(client, '')
+    .then(() => status);
+}
+
 /** A pool for one suite, which checks after each test that every connection came back, and came back clean. */
 export function poolOn(server: { url: string }, options = {}) {
-  const database: any = {};
+  const database: any = { isServer: true };
   before(() => {
     database.client = new Pool({ connectionString: server.url, ...options }).on('error', () => {});
   });
@@ -15,19 +25,23 @@ export function poolOn(server: { url: string }, options = {}) {
     const pool = database.client;
     await until(() => pool.idleCount === pool.totalCount && pool.waitingCount === 0);
     const clients = await Promise.all(Array.from({ length: pool.idleCount }, () => pool.connect()));
-    const open = clients.filter((client) => client.getTransactionStatus() !== 'I');
+    const statuses = await Promise.all(clients.map(statusOf));
     for (const client of clients) client.release();
-    expect(open).to.have.length(0);
+    expect(statuses.filter((status) => status !== 'I')).to.have.length(0);
   });
   after(() => database.client.end());
   return database;
 }
 
-const pglite = oncePerRun(() => PGlite.create());
+export const pglite = oncePerRun(() => PGlite.create());
 
 /** Runs a suite on a server through pg, and on PGlite. `database.client` is there once its hooks run. */
-export function describeEachDatabase(title: string, suite: (database: { client: any }) => void) {
-  describeWithPostgres(`${title} on pg`, (server) => suite(poolOn(server)));
+export function describeEachDatabase(
+  title: string,
+  suite: (database: { client: any; isServer?: true }) => void,
+  poolOptions = {},
+) {
+  describeWithPostgres(`${title} on pg`, (server) => suite(poolOn(server, poolOptions)));
   describe(`${title} on PGlite`, () => {
     const database: any = {};
     before(async function () {
@@ -37,4 +51,10 @@ export function describeEachDatabase(title: string, suite: (database: { client: 
     });
     describe('', () => suite(database));
   });
+}
+
+/** Waits until so many sessions are in this statement's `pg_sleep`. */
+export function untilSleeping(pool, statement: string, count: number) {
+  const sleeping = "SELECT FROM pg_stat_activity WHERE query = $1 AND wait_event = 'PgSleep'";
+  return until(async () => (await pool.query(sleeping, [statement])).rowCount === count);
 }

@@ -66,9 +66,6 @@ describeEachDatabase('postgresIdempotencyStore', (database) => {
     commits = true;
     expect([await busOn(store, orm).send(Pay, {}, call), await busOn(store, orm).send(Pay, {}, call)]).to.eql([2, 2]);
 
-    const untold = busOn(postgresIdempotencyStore(database.client), orm);
-    expect((await rejectionOf(untold.send(Pay, {}, { idempotencyKey: 'new' }))).message).to.contain(
-      'Give it "queryIn"',
-    );
+    expect(problemsOf(() => busOn(postgresIdempotencyStore(database.client), orm))[0]).to.contain('Give it "queryIn"');
   });
 });
