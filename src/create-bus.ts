@@ -81,7 +81,7 @@ export function buildBus(options: BusOptions, removed: readonly string[], testHo
     ...dispatcher.senderFor(undefined),
     operations,
     check: ((target: unknown, input?: unknown, sendOptions?: SendOptions) =>
-      dispatcher.trySend(undefined, target, input, sendOptions, true)) as Bus['check'],
+      dispatcher.trySend(undefined, target, input, sendOptions, 'check')) as Bus['check'],
     resolve: ((Service: Class, callOptions?: SendOptions) => services.resolve(Service, callOptions)) as Bus['resolve'],
     without: (...names) => buildBus(kept, [...removed, ...names], testHooks, family),
     explain: (Class) => (Class ? routesOf(Class) : routes).map((route) => explainRoute(route, removed)).join('\n\n'),

@@ -1,7 +1,17 @@
 import { ConfigurationError, PipelineError, type Outcome } from '../errors';
 import { DomainEvent } from '../messages';
 import { warn } from '../options';
-import { Call, Context, type HandlerDecorator, type Host, type Next, type SendOptions, type Sender } from '../pipeline';
+import {
+  Call,
+  Context,
+  Refused,
+  type Entry,
+  type HandlerDecorator,
+  type Host,
+  type Next,
+  type SendOptions,
+  type Sender,
+} from '../pipeline';
 import { classAndBasesOf, type Class } from '../reflection';
 import { HeldEvents, heldEventsKey } from './held-events';
 import { runNested } from './nesting';
@@ -55,38 +65,49 @@ export class Dispatcher implements Host {
     } as Sender;
   }
 
-  send(
-    from: Context | undefined,
-    target: unknown,
-    input: unknown,
-    options: SendOptions | undefined,
-    checkOnly = false,
-  ): Promise<unknown> {
+  send(from: Context | undefined, target: unknown, input: unknown, options: SendOptions | undefined): Promise<unknown> {
     try {
-      if (!isClassOrName(target)) {
-        options = input as SendOptions | undefined;
-        input = target;
-      }
-      if (from !== undefined) this.observer?.sent(from, target, input);
-      return Promise.resolve(this.run(this.routeOf(target, from !== undefined), from, input, options, checkOnly));
+      return Promise.resolve(this.start(from, target, input, options, 'send'));
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
+  /** It does not go through `send`, as a rejected promise would double the cost of a refusal. */
   trySend(
     from: Context | undefined,
     target: unknown,
     input: unknown,
     options: SendOptions | undefined,
-    checkOnly = false,
+    entry: Entry = 'trySend',
   ): Promise<Outcome<unknown>> {
-    return this.send(from, target, input, options, checkOnly).then(succeeded, (error: unknown) => {
+    const failed = (error: unknown): Outcome<unknown> | Promise<never> => {
       const { signal } = ((isClassOrName(target) ? options : input) ?? {}) as SendOptions;
       const isAbort = error === signal?.reason || error === from?.givenSignal?.reason;
-      if (isAbort || !(error instanceof PipelineError)) throw error;
-      return { ok: false, error };
-    });
+      return isAbort || !(error instanceof PipelineError) ? Promise.reject(error) : { ok: false, error };
+    };
+    try {
+      const result = this.start(from, target, input, options, entry);
+      if (result instanceof Refused) return Promise.resolve({ ok: false, error: result.error });
+      return Promise.resolve(result).then(succeeded, failed);
+    } catch (error) {
+      return Promise.resolve(failed(error));
+    }
+  }
+
+  private start(
+    from: Context | undefined,
+    target: unknown,
+    input: unknown,
+    options: SendOptions | undefined,
+    entry: Entry,
+  ): unknown {
+    if (!isClassOrName(target)) {
+      options = input as SendOptions | undefined;
+      input = target;
+    }
+    if (from !== undefined) this.observer?.sent(from, target, input);
+    return this.run(this.routeOf(target, from !== undefined), from, input, options, entry);
   }
 
   async publish(from: Context | undefined, event: unknown, options: SendOptions | undefined): Promise<void> {
@@ -118,14 +139,15 @@ export class Dispatcher implements Host {
 
   /** Stays synchronous if the chain does. */
   run(
-    { operation, chain }: Route,
+    { operation, chain, hasPlainEntrance }: Route,
     from: Context | undefined,
     message: unknown,
     options: SendOptions | undefined,
-    checkOnly = false,
+    entry?: Entry,
   ): unknown {
-    if (from !== undefined) return runNested(from, operation, chain, message, options);
-    const call = new Call(this, operation, undefined, options, checkOnly);
+    if (from !== undefined) return runNested(from, operation, chain, message, options, entry);
+    const call = new Call(this, operation, undefined, options, entry);
+    if (call.refusesBy !== 'throw' && hasPlainEntrance) call.refusesBy = 'return';
     const context = new Context(call, options);
     if (context.aborted) throw context.signal.reason;
     return call.edge?.around ? call.edge.around(chain, message, context) : chain(message, context);

@@ -1,6 +1,6 @@
 import { onAbort, settle } from '../async';
 import { ConfigurationError, PipelineError, TimeoutError } from '../errors';
-import { Call, type Context, type Next, type Operation, type SendOptions } from '../pipeline';
+import { Call, type Context, type Entry, type Next, type Operation, type SendOptions } from '../pipeline';
 
 const MAX_DEPTH = 100;
 
@@ -14,12 +14,13 @@ export function runNested(
   chain: Next,
   message: unknown,
   options?: SendOptions,
+  entry?: Entry,
 ): unknown {
   const lineage = from.call.lineage();
   refuseRunaway(lineage, operation);
   if (operation.kind === 'command') refuseWithinQuery(lineage, operation);
 
-  const call = new Call(from.call.host, operation, from.call, options);
+  const call = new Call(from.call.host, operation, from.call, options, entry);
   const [context, release] = followBothSignals(from, from.nest(call, options));
   if (context.aborted) {
     release();

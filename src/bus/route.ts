@@ -29,6 +29,8 @@ export interface Route {
   readonly operation: Operation;
   readonly chain: Next;
   readonly links: readonly Link[];
+  /** Whether all layers outside the `policy` stage are built-in ones that never wait. Others may count on a `throw`. */
+  readonly hasPlainEntrance: boolean;
   /** What `explain` says of the last step. */
   readonly lastStep: string;
 }
@@ -117,8 +119,9 @@ export function buildRoute(
   });
   composing = false;
   binding?.complete(links);
-  const entry = mayWaitBeforeReading(operation, links) ? copyingInput(chain, targetOf(operation)) : chain;
-  return { operation: Object.freeze(operation), chain: entry, links, lastStep: lastStep.description };
+  const hasPlainEntrance = !mayWaitBeforeReading(links);
+  const entry = sync || hasPlainEntrance ? chain : copyingInput(chain, targetOf(operation));
+  return { operation: Object.freeze(operation), chain: entry, links, hasPlainEntrance, lastStep: lastStep.description };
 }
 
 function stopIfChecking(next: Next): Next {

@@ -2,6 +2,7 @@ import { isThenable } from '../async';
 import { PipelineError, UnexpectedError, isBrokenContract, isRefusal } from '../errors';
 import { aFunction, callOrWarn, heardErrors, optionProblems, warn } from '../options';
 import {
+  Refused,
   addFrame,
   callTrail,
   isAbort,
@@ -79,6 +80,10 @@ export function exceptionHandling(options: ExceptionHandlingOptions = {}): Handl
         const began = trailClock.now;
         try {
           const result = next(message, context);
+          if (result instanceof Refused) {
+            addFrame(result.error, targetOf(context.operation).frameFor(message, context, result.error), began);
+            return result;
+          }
           return isThenable(result)
             ? Promise.resolve(result).catch((error) => rethrow(error, message, context, began))
             : result;

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { ConfigurationError, InvalidInputError, type Outcome } from '../errors';
+import { ConfigurationError, InvalidInputError, withoutStack, type Outcome } from '../errors';
 import { isClass, type Class } from '../reflection';
 import { entryOf } from './entry';
 import type { Input } from './input-type';
@@ -7,7 +7,7 @@ import type { ParseOptions, SchemaOptions } from './options';
 import type { Mode, Plan } from './plan/plan';
 import { Planner } from './plan/planner';
 import { DEEPEST } from './plan/settings';
-import { conclude, mustWait, refusalNow } from './run/conclude';
+import { conclude, mustWait, refusalNow, type Refuse } from './run/conclude';
 import type { Run } from './run/run';
 
 export { hasRules } from './validators';
@@ -57,16 +57,15 @@ export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptio
   };
 }
 
-/**
- * A schema's check with nothing around it. It returns at once unless something must be waited for, and throws or
- * rejects with an `InvalidInputError`.
- */
-export function checkerOf<T extends object>(
+/** A schema's check with nothing around it. It returns at once unless something must be waited for. */
+export function checkerOf<T extends object, Call extends ParseOptions, R>(
   Class: Class<T>,
-  options: SchemaOptions = {},
-): (input: unknown, call: ParseOptions) => T | Promise<T> {
+  options: SchemaOptions,
+  refuse: (call: Call, make: () => InvalidInputError) => R,
+): (input: unknown, call: Call) => T | R | Promise<T | R> {
   const planner = new Planner(options);
-  return entryOf(rootPlan(Class, 'check', planner), planner.settings, conclude<T>);
+  const plan = rootPlan(Class, 'check', planner);
+  return entryOf(plan, planner.settings, (run, value: T) => conclude(run, value, refuse as Refuse<R>));
 }
 
 /** Makes instances without running rules. Unknown keys are kept, and an instance is given back as it is. */
@@ -88,16 +87,9 @@ function throwIssues(run: Run): never {
   throw new InvalidInputError(...refusalNow(run));
 }
 
-/** An error that is returned needs no stack trace, which would cost as much as the whole check. */
 function errorWithoutStack(run: Run): InvalidInputError {
   const refusal = refusalNow(run);
-  const limit = Error.stackTraceLimit;
-  Reflect.set(Error, 'stackTraceLimit', 0);
-  try {
-    return new InvalidInputError(...refusal);
-  } finally {
-    Reflect.set(Error, 'stackTraceLimit', limit);
-  }
+  return withoutStack(() => new InvalidInputError(...refusal));
 }
 
 function refusing(asyncReason: string): () => never {

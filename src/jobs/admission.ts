@@ -71,7 +71,7 @@ export class Admission {
     const { signal, locale, coerce, correlationId = id, idempotencyKey = id } = options;
     const trace = activeTraceContext();
     let principal: Principal | undefined;
-    const edge: Edge = { accepted: (context) => void (principal = context.principal) };
+    const edge: Edge = { returnsRefusals: false, accepted: (context) => void (principal = context.principal) };
     const call = { principal: options.principal, signal, correlationId, locale, idempotencyKey, coerce, edge };
 
     const outcome = await this.bus.check(name, 'stored' in copy ? readInput(copy.stored, classes) : copy.input, call);

@@ -12,12 +12,17 @@ export interface Host {
   report(error: unknown, context: Context): void;
 }
 
+/** The method of the bus by which a call was made. */
+export type Entry = 'send' | 'trySend' | 'check';
+
 /** What all the contexts of one call share. Fields are declared and then assigned, as defining them first is slower. */
 export class Call {
   declare readonly host: Host;
   declare readonly operation: Operation;
   declare readonly parent: Call | undefined;
   declare readonly checkOnly: boolean;
+  /** How built-in guards refuse. Nobody reads the stack trace of a refusal that ends as an outcome or a response. */
+  declare refusesBy: 'throw' | 'throwWithoutStack' | 'return';
   /** Only an outermost call has one. */
   declare readonly edge: Edge | undefined;
   declare effects: number;
@@ -31,13 +36,14 @@ export class Call {
     operation: Operation,
     parent: Call | undefined,
     options: SendOptions | undefined,
-    checkOnly = false,
+    entry: Entry = 'send',
   ) {
     this.host = host;
     this.operation = operation;
     this.parent = parent;
-    this.checkOnly = checkOnly;
+    this.checkOnly = entry === 'check';
     this.edge = parent === undefined ? options?.edge : undefined;
+    this.refusesBy = (this.edge?.returnsRefusals ?? entry !== 'send') ? 'throwWithoutStack' : 'throw';
     this.effects = 0;
     this.handler = undefined;
     this.id = options?.correlationId;

@@ -10,6 +10,8 @@ import type { Next } from './decorator';
 export interface Edge {
   /** In place of a signal, for an edge that would have to make one for each call. */
   readonly signal?: LazySignal;
+  /** True if the edge answers a refusal, which then needs no stack trace. False if it throws an outcome's to the app. */
+  readonly returnsRefusals?: boolean;
   /** Runs the chain, with steps of the edge's own around it. */
   around?(chain: Next, message: unknown, context: Context): unknown;
   /** Gets the context in which `bus.check` passed: its principal may be one that a decorator supplied. */

@@ -1,5 +1,5 @@
 // Messages, marks, the context, the decorator contract, order and composition. It knows no concrete decorator.
-export { Call, type Host } from './call';
+export { Call, type Entry, type Host } from './call';
 export { systemClock, type Clock } from './clock';
 export { compose, neverWaiting, type Link } from './compose';
 export { Context, ContextKey, type ContextChanges } from './context';
@@ -42,3 +42,4 @@ export { Contracts, targetOf, withTarget, type Target } from './target';
 export { addFrame, callTrail, framesOf, trailClock, type CallFrame, type Frame } from './trail';
 export type { Transaction } from './transaction';
 export { Use } from './use';
+export { Refused, refusalFor, refuse } from './refusal';

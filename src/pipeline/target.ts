@@ -4,6 +4,7 @@ import type { Context } from './context';
 import type { Next } from './decorator';
 import { defineMark, type Mark } from './marks';
 import type { Operation } from './operation';
+import { Refused, refuse } from './refusal';
 import type { Frame } from './trail';
 
 /** Stands in `enforces` for the contracts of a target, such as `@Arg` and `@Returns`, which also go where no mark can. */
@@ -46,9 +47,10 @@ function handlerTarget({ messageClass, handlerClass }: Operation): Target {
     hasContracts: () => false,
     copyInput: plainCopyOf,
     checkInput(next, options) {
-      const check = checkerOf(messageClass!, options);
+      const check = checkerOf(messageClass!, options, refuse);
       return function validation(input, context) {
         const message = check(input, context);
+        if (message instanceof Refused) return message;
         return message instanceof Promise ? message.then((valid) => next(valid, context)) : next(message, context);
       };
     },

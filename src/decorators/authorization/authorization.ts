@@ -1,6 +1,14 @@
 import { ForbiddenError, UnauthenticatedError } from '../../errors';
 import { aFunction, optionProblems } from '../../options';
-import { neverWaiting, type HandlerDecorator, type Next, type Principal, type Wiring } from '../../pipeline';
+import {
+  neverWaiting,
+  refusalFor,
+  refuse,
+  type HandlerDecorator,
+  type Next,
+  type Principal,
+  type Wiring,
+} from '../../pipeline';
 import { injectChecks, runChecks } from '../injected-checks';
 import { AllowAnonymous, Authorize, decisionFor } from './requirements';
 
@@ -53,10 +61,11 @@ function identify(next: Next, currentPrincipal: () => Principal | undefined): Ne
 function requireAccess(next: Next, permissions: readonly string[], hasPermission: typeof isListed): Next {
   return function authorization(message, context) {
     const { principal } = context;
-    if (typeof principal?.id !== 'string' || principal.id === '') throw unauthenticated(principal);
+    if (typeof principal?.id !== 'string' || principal.id === '')
+      return refuse(context, () => unauthenticated(principal));
     for (const permission of permissions) {
       if (hasPermission(principal, permission) !== true)
-        throw new ForbiddenError(`You lack the permission ${permission}.`);
+        return refuse(context, () => new ForbiddenError(`You lack the permission ${permission}.`));
     }
     return next(message, context);
   };
@@ -73,10 +82,9 @@ function askPolicies(next: Next, operation: Wiring): Next {
   if (policies.length === 0) return next;
   const checks = injectChecks(operation, policies, 'allows');
   return function policies(message, context) {
+    const refuseUnlessTrue = (verdict: unknown): void => {
+      if (verdict !== true) throw refusalFor(context, () => new ForbiddenError());
+    };
     return runChecks(checks, message, context, refuseUnlessTrue, () => next(message, context));
   };
-}
-
-function refuseUnlessTrue(verdict: unknown): void {
-  if (verdict !== true) throw new ForbiddenError();
 }

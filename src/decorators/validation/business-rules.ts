@@ -5,6 +5,7 @@ import {
   defineMark,
   labelOf,
   nearestValues,
+  refusalFor,
   type Context,
   type Mark,
   type Next,
@@ -45,7 +46,7 @@ export function askBusinessRules(next: Next, operation: Wiring): Next {
       if (verdict !== true) issues.push(issueOf(verdict, check));
     };
     return runChecks(checks, message, context, judge, () => {
-      if (issues.length > 0) throw new BrokenRuleError(issues);
+      if (issues.length > 0) throw refusalFor(context, () => new BrokenRuleError(issues));
       return next(message, context);
     });
   };

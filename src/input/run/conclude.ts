@@ -1,4 +1,5 @@
 import { ConfigurationError, InvalidInputError, type Issue } from '../../errors';
+import type { ParseOptions } from '../options';
 import { clip, clipKey } from './clip';
 import { MAX_ISSUES, type Finding, type Run } from './run';
 
@@ -7,7 +8,7 @@ const LONGEST_MESSAGE = 10_000;
 /** No issue is added once the paths and messages have this many characters. */
 const MOST_CHARACTERS = 100_000;
 
-/** The arguments of an `InvalidInputError`. It is constructed where it is thrown, to keep its stack trace short. */
+/** The arguments of an `InvalidInputError`. Whoever constructs it decides if it has a stack trace. */
 type Refusal = [issues: Issue[], options?: ErrorOptions];
 
 /** The error for checking something synchronously although `reason` must be waited for. */
@@ -17,13 +18,21 @@ export function mustWait(reason: string): ConfigurationError {
   );
 }
 
-/** Ends a run that found something: throws its issues, or gives the value once all that waits has passed. */
-export function conclude<T>(run: Run, value: T): Promise<T> {
-  if (run.failures > 0) throw new InvalidInputError(...refusalOf(run.findings, run));
-  return settle(run).then((findings) => {
-    if (findings.length > 0) throw new InvalidInputError(...refusalOf(findings, run));
-    return value;
-  });
+/** Throws the error that `make` gives, or gives something in its place. */
+export type Refuse<R> = (call: ParseOptions, make: () => InvalidInputError) => R;
+
+const throwing: Refuse<never> = (_call, make) => {
+  throw make();
+};
+
+/** Ends a run that found something: refuses with its issues, or gives the value once all that waits has passed. */
+export function conclude<T, R = never>(run: Run, value: T, refuse: Refuse<R> = throwing): R | Promise<T | R> {
+  const refuseWith = (findings: readonly Finding[]): R => {
+    const refusal = refusalOf(findings, run);
+    return refuse(run.call, () => new InvalidInputError(...refusal));
+  };
+  if (run.failures > 0) return refuseWith(run.findings);
+  return settle(run).then((findings) => (findings.length > 0 ? refuseWith(findings) : value));
 }
 
 /** The refusal of a run that found something and may not wait. */
