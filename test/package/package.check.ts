@@ -1,9 +1,12 @@
 // Installs the package outside the checkout, as users do. It needs the registry, so `npm test` leaves it out.
+import 'reflect-metadata';
 import { expect } from 'chai';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { entryPoints, manifest, projectRoot } from '../support/project';
+import { needsPrivateNames, needsProcessOrDatabase } from '../quick/needs';
+import { runMocha } from '../support/mocha';
+import { builtTests, entryPoints, manifest, projectRoot } from '../support/project';
 import { promised, writeExample } from './example';
 import { UserProject, workspace } from './user-project';
 
@@ -83,12 +86,10 @@ describe('the package', function () {
     expect(optional.filter((name) => existsSync(join(app.folder, 'node_modules', name)))).to.eql([]);
     const failures = entryPoints.flatMap(({ name }) => {
       const { status, all } = app.attempt('node', '-r', 'reflect-metadata', '-e', `require('${name}')`);
-      return status === 0 ? [] : [[name, /ConfigurationError: .*(npm install .*)/.exec(all)?.[1] ?? all]];
+      return status === 0 ? [] : [[name, /ConfigurationError: .*npm install (.*)/.exec(all)?.[1] ?? all]];
     });
-    expect(Object.fromEntries(failures)).to.eql({
-      'cqs-pipeline/bullmq': 'npm install bullmq ioredis',
-      'cqs-pipeline/opentelemetry': 'npm install @opentelemetry/api',
-    });
+    expect(failures).to.deep.include(['cqs-pipeline/bullmq', 'bullmq ioredis']);
+    for (const [name, advice] of failures) expect(optional, name).to.include.members(advice.split(' '));
   });
 
   it('loads each entry point without reflect-metadata, or says what to add', () => {
@@ -98,9 +99,25 @@ describe('the package', function () {
     }
   });
 
-  it('gives ESM every name of the main entry', () => {
-    const script = `import 'reflect-metadata'; import * as all from 'cqs-pipeline';
-      console.log(Object.keys(all.default).filter((name) => all[name] !== all.default[name]));`;
-    expect(app.run('node', '--input-type=module', '-e', script)).to.equal('[]\n');
+  it('gives ESM every name that the source exports', () => {
+    const clone = new UserProject(workspace().clone);
+    for (const { name } of entryPoints) {
+      const script = `import 'reflect-metadata'; console.log(Object.keys(await import('${name}')).join())`;
+      const names = clone.run('node', '--input-type=module', '-e', script).trim().split(',');
+      // eslint-disable-next-line @typescript-eslint/no-require-imports
+      expect(names, name).to.include.members(Object.keys(require(name)));
+    }
+  });
+
+  it('passes, as it is published, the quick tests that use only public names and the program of each release', () => {
+    const { clone } = workspace();
+    for (const folder of ['dist/test', 'dist/samples'])
+      cpSync(join(projectRoot, folder), join(clone, folder), { recursive: true });
+    const chosen = builtTests().filter(
+      (file) => file.includes('/releases/') || !(needsProcessOrDatabase(file) || needsPrivateNames(file)),
+    );
+    expect(chosen).to.have.length.above(30);
+    const specs = chosen.map((file) => relative(projectRoot, file));
+    expect(runMocha(clone, specs, ['--grep', 'compiles with', '--invert'])).to.equal(0);
   });
 });

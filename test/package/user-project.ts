@@ -1,10 +1,11 @@
 // What a user does: installs the package outside the checkout, and runs commands there.
 import { expect } from 'chai';
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { manifest, projectRoot } from '../support/project';
+import { copyCheckoutTo } from '../support/copy-checkout';
+import { manifest } from '../support/project';
 import { userEnvironment } from '../support/user-environment';
 
 export const environment = {
@@ -52,12 +53,12 @@ export class UserProject {
 let packed;
 
 /** A folder that holds a clone, in which `npm pack` has made the tarball. */
-export function workspace(): { folder: string; tarball: string } {
+export function workspace(): { folder: string; clone: string; tarball: string } {
   if (packed) return packed;
   const folder = mkdtempSync(join(tmpdir(), 'cqs-package-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const clone = join(folder, manifest.name);
-  mkdirSync(clone);
-  new UserProject(projectRoot).run('npm', 'pack', '--pack-destination', clone);
-  return (packed = { folder, tarball: join(clone, readdirSync(clone)[0]) });
+  copyCheckoutTo(clone);
+  new UserProject(clone).run('npm', 'pack');
+  return (packed = { folder, clone, tarball: join(clone, `${manifest.name}-${manifest.version}.tgz`) });
 }

@@ -19,6 +19,15 @@ function expectExampleToRun(app, node = 'node') {
   for (const file of ['example.cjs', 'example.mjs']) expect(app.run(node, `out/${file}`)).to.equal(promised);
 }
 
+/** conda-forge's build where micromamba can get it, or else the copy in the npm package `node`. */
+function installNode(app, major) {
+  const conda = ['create', '--yes', '--prefix', './conda', '--override-channels', '--channel', 'conda-forge'];
+  if (app.attempt('micromamba', ...conda, `nodejs=${major}`).status === 0) return './conda/bin/node';
+  app.write('npm/package.json', { private: true, dependencies: { node: `${major}` }, allowScripts: { node: true } });
+  app.run('npm', 'install', '--prefix', 'npm');
+  return './npm/node_modules/.bin/node';
+}
+
 const loading = (app, name) => app.attempt('node', '-r', 'reflect-metadata', '-e', `require('${name}')`).all;
 
 describe('the package', function () {
@@ -67,9 +76,16 @@ describe('the package', function () {
     }
   });
 
+  it('installs beside the oldest version of every peer, and loads each adapter', () => {
+    const { dependencies } = readStack('oldest');
+    const app = projectWith(dependencies);
+    const adapters = ['express', 'fastify', 'bullmq', 'redis', 'postgres', 'opentelemetry'];
+    for (const adapter of adapters) expect(loading(app, `cqs-pipeline/${adapter}`), adapter).to.equal('');
+  });
+
   it('runs the example on TypeScript 7 and Node 24', () => {
-    const app = projectWith({ typescript: '7', '@types/node': '24', node: '24' });
-    const node = './node_modules/.bin/node';
+    const app = projectWith({ typescript: '7', '@types/node': '24' });
+    const node = installNode(app, 24);
     expect(app.run(node, '--version')).to.match(/^v24\./);
     expect(app.run('npx', 'tsc', '--version')).to.match(/^Version 7\./);
     expectExampleToRun(app, node);

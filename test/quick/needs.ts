@@ -5,14 +5,20 @@ import { dirname, join } from 'node:path';
 const SLOW_PACKAGES =
   /^((node:)?(child_process|cluster)|esbuild|typescript|playwright-core|@electric-sql\/pglite)($|\/)/;
 
-/** Whether a built file imports a slow package, itself or through other files of the project. */
-export function needsProcessOrDatabase(file: string, seen = new Set<string>()): boolean {
+export const needsProcessOrDatabase = (file: string) => importsAny(file, SLOW_PACKAGES);
+
+/** Whether a built test reaches into src, whose files the published package has joined. */
+export const needsPrivateNames = (file: string) => importsAny(file, /\.\.\/src($|\/)/);
+
+/** Whether a built file has an import that matches, itself or through other files of the project. */
+function importsAny(file: string, pattern: RegExp, seen = new Set<string>()): boolean {
   if (seen.has(file)) return false;
   seen.add(file);
   return [...readFileSync(file, 'utf8').matchAll(/\b(?:require|import)\(["']([^"']+)["']\)/g)].some(([, specifier]) => {
-    if (!specifier.startsWith('.')) return SLOW_PACKAGES.test(specifier);
+    if (pattern.test(specifier)) return true;
+    if (!specifier.startsWith('.')) return false;
     const path = join(dirname(file), specifier);
     const imported = [`${path}.js`, join(path, 'index.js'), path].find((one) => one.endsWith('.js') && existsSync(one));
-    return imported !== undefined && needsProcessOrDatabase(imported, seen);
+    return imported !== undefined && importsAny(imported, pattern, seen);
   });
 }

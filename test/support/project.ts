@@ -17,6 +17,12 @@ export const filesUnder = (folder, ending) =>
     .filter((name) => name.endsWith(ending))
     .map((name) => join(folder, name));
 
+/** Found by their sources, as the build leaves behind the files of tests that have been renamed. */
+export const builtTests = () =>
+  ['test', 'samples']
+    .flatMap((folder) => filesUnder(folder, '.test.ts'))
+    .map((path) => join(projectRoot, 'dist', path.replace(/ts$/, 'js')));
+
 export const pages = ['README.md', ...filesUnder('docs', '.md'), ...filesUnder('samples', '.md')];
 
 /** The fenced blocks of a Markdown file. One that opens with a comment such as `// src/app.ts` is that `file`. */
