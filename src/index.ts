@@ -72,8 +72,11 @@ export {
   type Outcome,
 } from './errors';
 export {
+  HasMediaType,
   IsNotBlank,
   IsNotDefault,
+  MaxFileSize,
+  OneOrMany,
   SelfCheck,
   Validates,
   fieldsOf,

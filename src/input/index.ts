@@ -18,3 +18,5 @@ export { binderOf, checkerOf, hasRules, schemaOf, type Schema } from './schema';
 export { SelfCheck, Validates, type CheckOptions, type Report, type Validator } from './validators';
 export { valuesCheckerOf, type ValueContract, type ValuesChecker } from './values';
 export { isAsyncConstraint } from './metadata/declarations';
+export { HasMediaType, MaxFileSize } from './file-rules';
+export { OneOrMany } from './one-or-many';

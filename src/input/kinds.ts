@@ -1,4 +1,4 @@
-import type { Collection, Data } from './plan/plan';
+import type { Collection, Data, ValueClass } from './plan/plan';
 
 /** Whether the value is an object with named properties: no array, date, map or other built-in kind. */
 export function isRecord(value: unknown): value is Data {
@@ -27,6 +27,11 @@ export function isKeyed(declared: Collection | undefined): boolean {
 export function itemsOf(value: unknown, declared: Collection | undefined): unknown[] | undefined {
   if (isCollection(value)) return Array.from(value.values());
   return declared === 'record' && isRecord(value) ? Object.values(value) : undefined;
+}
+
+/** Whether an instance can be made of the record's keys, where the class may be one that is built from a primitive. */
+export function isDataFor(valueClass: ValueClass | undefined, record: Data): boolean {
+  return !valueClass || (valueClass === 'withFields' && Object.keys(record).length > 0);
 }
 
 /** Sets an own property, though the key be `__proto__` or the name of a frozen built-in. */

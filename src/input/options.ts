@@ -7,6 +7,8 @@ import type { Validator } from './validators';
 export interface ParseOptions {
   /** Converts text as the rules ask: everywhere, or under these top-level keys. It adds to the schema's `coerce`. */
   readonly coerce?: boolean | readonly string[];
+  /** The zone of coerced times that have no offset, in place of the schema's. */
+  readonly timeZone?: string;
   /** Passed to the schema's `translate`. */
   readonly locale?: string;
 }
@@ -27,6 +29,8 @@ export interface SchemaOptions {
   readonly groups?: readonly string[];
   /** Converts text as the rules ask, for query strings and forms: everywhere, or under these keys. Off by default. */
   readonly coerce?: boolean | readonly string[];
+  /** The zone of coerced times that have no offset, such as `'Europe/Berlin'`. Without it they are issues. */
+  readonly timeZone?: string;
   /** What happens to a key that no rule stands for. The default is `'reject'`. */
   readonly unknown?: 'reject' | 'strip' | 'keep';
   /** How many objects and collections may lie within each other: 100 by default, and 500 at most. */

@@ -9,6 +9,7 @@ import type { ParseOptions, SchemaOptions } from './options';
 import { planField } from './plan/fields';
 import type { Field } from './plan/plan';
 import { Planner } from './plan/planner';
+import { warnIfUnchecked } from './plan/unchecked-types';
 import { bindArguments } from './run/arguments';
 import { conclude } from './run/conclude';
 import { NO_OPTIONS, Run } from './run/run';
@@ -24,6 +25,8 @@ export interface ValueContract {
   readonly designType?: unknown;
   /** It may be `undefined`. `null` needs `IsOptional()`. */
   readonly optional?: boolean;
+  /** The parameter's default, where that is a literal. It takes the place of blank text that counts as not sent. */
+  readonly literal?: { readonly value: unknown };
   /** It stands for all further values. Its rules hold for each, unless they or `designType` ask for an array. */
   readonly rest?: boolean;
 }
@@ -66,7 +69,7 @@ export function valuesCheckerOf(
 }
 
 function planValue(value: ValueContract, index: number, owner: string, planner: Planner): Field {
-  const { name, rules, type, designType, optional } = value;
+  const { name, rules, type, designType, optional, literal } = value;
   const property = String(name);
   class Holder {}
   Reflect.defineMetadata('design:type', designType, Holder.prototype, property);
@@ -83,6 +86,10 @@ function planValue(value: ValueContract, index: number, owner: string, planner: 
     planner.refuse(`${owner} has a decorator for ${name} that declares no rule. Call it, as in IsInt().`);
   }
   const naming = { index, property, name, keys: [], isKnown, owner };
-  const field = planField(naming, { declarations, transforms, designType }, 'check', planner);
-  return { ...field, optional: field.optional ?? (optional ? 'undefined' : undefined) };
+  const declared = { declarations, transforms, designType };
+  // No compiler emits a type for a result or for the items of a rest parameter.
+  if ('designType' in value && !value.rest) warnIfUnchecked(rules[0] ?? Holder, `${owner}(${name})`, declared);
+  const field = planField(naming, declared, 'check', planner);
+  const preset = literal && ((): unknown => structuredClone(literal.value));
+  return { ...field, preset, optional: field.optional ?? (optional ? 'undefined' : undefined) };
 }

@@ -31,6 +31,7 @@ export function argumentCheckOf(method: Method, options: SchemaOptions): Argumen
       ...contractOf(rules),
       name: name ?? position,
       rest: isRest,
+      literal,
       // For a rest parameter the compiler emits the type of one item.
       designType: isRest ? undefined : method.types[position],
       optional: hasDefault ? !literal : followsDefault && !demandsPresence(rules),

@@ -124,14 +124,14 @@ describe('conversion by @Type', () => {
     refuses(Loose, 'isNumber', 'x', ['1', 'x'], {});
   });
 
-  it('keeps from a transform what did not convert', () => {
+  it('refuses what a transform makes up of text that did not convert', () => {
     const Cents = classWith(
       Type(() => Number),
       Transform(({ value }) => value * 100),
       IsInt(),
     );
     expect(read(Cents, '1.5')).equal(150);
-    refuses(Cents, 'isInt', '');
+    refuses(Cents, 'isInt', '', ' ', 'lots');
     refuses(
       classWith(
         Type(() => Date),
@@ -187,7 +187,7 @@ describe('coerce', () => {
     const expected = { ...input, n: 12, b: false, from: new Date('2024-01-02'), ids: [7], tags: ['a'], count: 3 };
     expect(schemaOf(Search, { coerce: true }).parse(input)).eql(expected);
     expect(schemaOf(Search).parse(input, { coerce: true })).eql(expected);
-    expect(faultsOf(Search, { n: '', b: '1', ids: ['1', '0x1'] }, { coerce: true })).eql([
+    expect(faultsOf(Search, { n: ' ', b: 'yes', ids: ['1', '0x1'] }, { coerce: true })).eql([
       'n isInt',
       'b isBoolean',
       'ids isInt',

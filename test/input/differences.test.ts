@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { expect } from 'chai';
 import { Type } from 'class-transformer';
-import { IsObject, IsOptional, ValidateIf, ValidateNested } from 'class-validator';
+import { Allow, IsObject, ValidateIf, ValidateNested } from 'class-validator';
 import {
   Arg,
   Checked,
@@ -16,7 +16,7 @@ import {
   type SchemaOptions,
 } from 'cqs-pipeline';
 import { DIFFERENCES } from './differences';
-import { brief, classWith, instanceOf } from './issues';
+import { brief, classWith, gatheredWarnings, instanceOf } from './issues';
 
 /** Sends a value somewhere. `path` leads to it there, and `send` gives what it was bound to. */
 type Place = (
@@ -42,7 +42,7 @@ const FOR_DATA: Record<string, Place> = {
   'a property': asProperty(),
   'a subclass': asProperty((Class) => class extends Class {}),
   'a wide class': asProperty((Class) => {
-    for (let at = 0; at < 40; at++) IsOptional()(Class.prototype, `other${at}`);
+    for (let at = 0; at < 40; at++) Allow()(Class.prototype, `other${at}`);
     return Class;
   }),
   'carried fields': asProperty((Class) => fieldsOf(Class).onto()),
@@ -105,7 +105,9 @@ function faultsOf(sending: Promise<unknown>): Promise<string[]> {
 }
 
 describe('wherever a value stands, with type metadata and without', () => {
-  for (const { title, rules, type, needsType, options = {}, refused, accepted } of DIFFERENCES) {
+  gatheredWarnings();
+
+  for (const { title, rules, type, needsType, isForData, options = {}, refused, accepted } of DIFFERENCES) {
     const typed = [...rules, Reflect.metadata('design:type', type)];
 
     it(title, async () => {
@@ -113,7 +115,7 @@ describe('wherever a value stands, with type metadata and without', () => {
         for (const declared of needsType ? [typed] : [rules, typed]) {
           const { path, send } = place(declared, options);
           const where = `${name}, ${declared === typed ? 'typed' : 'untyped'}`;
-          for (const [sent, ...faults] of refused) {
+          for (const [sent, ...faults] of isForData && place === inInstances ? [] : refused) {
             expect(await faultsOf(send(sent)), where).eql(faults.map((fault) => path + fault));
           }
           for (const [sent, bound] of accepted) {

@@ -1,6 +1,7 @@
 import { Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
-import type { SchemaOptions } from 'cqs-pipeline';
+import Decimal from 'decimal.js';
+import { OneOrMany, type SchemaOptions } from 'cqs-pipeline';
 
 /** One way in which a value is judged otherwise than by class-validator and class-transformer. */
 export interface Difference {
@@ -10,6 +11,8 @@ export interface Difference {
   readonly type: unknown;
   /** It holds only where that type is emitted. */
   readonly needsType?: boolean;
+  /** What it refuses is text that an instance would not have read. */
+  readonly isForData?: boolean;
   readonly options?: SchemaOptions;
   /** Each value with its issues, as `.path rule` below the value. */
   readonly refused: [sent: unknown, ...faults: string[]][];
@@ -91,6 +94,135 @@ export const DIFFERENCES: Difference[] = [
         [1, 2],
       ],
     ],
+  },
+  {
+    title: 'blank text in a form is not sent',
+    rules: [cv.IsOptional(), cv.IsEmail()],
+    type: String,
+    options: { coerce: true },
+    refused: all(' isEmail', ' '),
+    accepted: [['', undefined]],
+  },
+  {
+    title: 'blank text in a form is missing where a value is required',
+    rules: [cv.IsInt()],
+    type: Number,
+    options: { coerce: true },
+    isForData: true,
+    refused: all(' isDefined', ''),
+    accepted: [['0', 0]],
+  },
+  {
+    title: 'a checkbox is a boolean',
+    rules: [cv.IsBoolean()],
+    type: Boolean,
+    options: { coerce: true },
+    refused: all(' isBoolean', 'yes', '2', 1),
+    accepted: [
+      ['on', true],
+      ['off', false],
+      ['1', true],
+      ['0', false],
+    ],
+  },
+  {
+    title: 'coerce splits a list at commas',
+    rules: [cv.IsInt(each)],
+    type: Array,
+    options: { coerce: true },
+    refused: all(' isInt', ['4,x']),
+    accepted: [['4,9', [4, 9]]],
+  },
+  {
+    title: 'coerce reads a nested class from JSON, strictly',
+    rules: [cv.ValidateNested(), ofLine],
+    type: Line,
+    options: { coerce: true },
+    isForData: true,
+    refused: [['{"qty":"1"}', '.qty isInt'], ...all(' nestedValidation', '{"qty"', '[{"qty":1}]')],
+    accepted: [['{"qty":1}', line]],
+  },
+  {
+    title: 'coerce reads a local time in the given zone',
+    rules: [Type(() => Date), cv.IsDate()],
+    type: Date,
+    options: { coerce: true, timeZone: 'Europe/Berlin' },
+    refused: all(' isDate', '2027-03-28T02:30', '2027-10-31T02:30'),
+    accepted: [['2027-03-04T15:30', new Date('2027-03-04T14:30Z')]],
+  },
+  {
+    title: 'a transform gets text that does not convert',
+    rules: [
+      Type(() => Number),
+      Transform(({ value }) => (value === '' ? undefined : value.split(','))),
+      cv.IsOptional(),
+      cv.IsInt(each),
+    ],
+    type: Array,
+    isForData: true,
+    refused: all(' isInt', '4,x'),
+    accepted: [
+      ['4,9', [4, 9]],
+      ['4', [4]],
+      ['', undefined],
+    ],
+  },
+  {
+    title: 'a value is of its type though its rules are switched off',
+    rules: [cv.ValidateIf(() => false), Type(() => Date), cv.IsDate()],
+    type: Date,
+    refused: all(' isDate', 'soon'),
+    accepted: [['', undefined]],
+  },
+  {
+    title: 'a class that is built from a primitive needs a transform',
+    rules: [Type(() => Decimal), cv.IsDefined()],
+    type: Decimal,
+    refused: all(' isInstance', '1.10', 'lots', {}),
+    accepted: [[new Decimal('1.10'), new Decimal('1.10')]],
+  },
+  {
+    title: 'digits become a bigint',
+    rules: [Type(() => BigInt), cv.IsDefined()],
+    type: BigInt,
+    refused: all(' isBigInt', 'abc', '1.5', 2 ** 53),
+    accepted: [
+      ['12', 12n],
+      [12, 12n],
+    ],
+  },
+  {
+    title: 'rows of a nested class are bound and checked',
+    rules: [cv.IsArray(each), cv.ValidateNested(each), ofLine],
+    type: Array,
+    refused: [
+      [[[{ qty: 'x' }]], '.0.0.qty isInt'],
+      [[[null]], '.0.0 nestedValidation'],
+      [[{ qty: 1 }], ' isArray'],
+    ],
+    accepted: [
+      [
+        [[{ qty: 1 }], []],
+        [[line], []],
+      ],
+    ],
+  },
+  {
+    title: 'one value stands for many where that is declared',
+    rules: [OneOrMany(), cv.IsString(each)],
+    type: Object,
+    refused: all(' isString', 5, [5], undefined, { a: 'desk' }),
+    accepted: [
+      ['desk', 'desk'],
+      [['desk'], ['desk']],
+    ],
+  },
+  {
+    title: 'a nested Object is free-form',
+    rules: [cv.ValidateNested(), Type(() => Object)],
+    type: Line,
+    refused: all(' nestedValidation', 'text', []),
+    accepted: [[{ id: 41 }, { id: 41 }]],
   },
   {
     title: 'keys of any name are data',

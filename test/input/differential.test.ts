@@ -4,7 +4,7 @@ import * as cv from 'class-validator';
 import fc from 'fast-check';
 import { schemaOf, type Class, type Issue } from 'cqs-pipeline';
 import { BUILT_INS, decoratorOf, NO_RULES, ODD_VALUES, SAMPLES, Size, type BuiltIn } from './built-in-rules';
-import { thrownIssues } from './issues';
+import { gatheredWarnings, thrownIssues } from './issues';
 
 interface Property {
   readonly rules: { builtIn: BuiltIn; each?: boolean; message?: string; groups?: string[] }[];
@@ -144,6 +144,8 @@ function inputs(model: Model): fc.Arbitrary<object> {
 }
 
 describe('compared with class-validator', () => {
+  gatheredWarnings();
+
   it('covers every rule that it exports', () => {
     const exported = Object.keys(cv).filter((name) => /^[A-Z][a-z]/.test(name) && !NO_RULES.includes(name));
     expect(Object.keys(SAMPLES)).members(exported);

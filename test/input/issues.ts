@@ -38,6 +38,18 @@ export function classWith(...decorators: PropertyDecorator[]): Class<{ value: an
   return Subject;
 }
 
+/** Gathers the warnings of the tests in a `describe`, in place of printing them. The list starts empty for each. */
+export function gatheredWarnings(): string[] {
+  const warnings: string[] = [];
+  const { emitWarning } = process;
+  beforeEach(() => {
+    warnings.length = 0;
+    process.emitWarning = (warning) => void warnings.push(String(warning));
+  });
+  afterEach(() => void (process.emitWarning = emitWarning));
+  return warnings;
+}
+
 export function instanceOf<T extends object>(Class: new () => T, values: object): T {
   return Object.assign(new Class(), values);
 }

@@ -64,11 +64,13 @@ describe('what cannot be honoured', () => {
   it('is reported at once and all together, for nested classes too', () => {
     class Inner {
       @ValidateNested() part!: unknown;
-      @ValidateNested() @Type(() => Object) any!: object;
       @Type(() => undefined as never) @IsInt() lost!: number;
       @Validate(undefined as never) missing!: number;
       @Matches('(') pattern!: string;
       @Type(() => Line, { discriminator: { property: 'kind', subTypes: [] } }) @IsInt() union!: number;
+      @Type(() => Line, { discriminator: { property: 'kind', subTypes: undefined as never } })
+      @IsInt()
+      circular!: number;
     }
     class Outer {
       @ValidateNested() inner!: Inner;
@@ -80,12 +82,13 @@ describe('what cannot be honoured', () => {
       'Outer.inner and Outer.twin are both exposed as "inner". Rename one.',
       'Outer.twin has a rule of the unknown type "novel". Remove it.',
       'Outer.__proto__ cannot be bound from input. Give the property another name.',
-      'Inner.part has @ValidateNested(), but its class is not known. Add @Type(() => TheClass).',
-      'Inner.any has @ValidateNested(), but its class is not known. Add @Type(() => TheClass).',
+      'Inner.part has @ValidateNested(), but its class is not known. Add @Type(() => TheClass). ' +
+        'For an interface or free-form data, write @IsObject() in place of @ValidateNested().',
       'The @Type of Inner.lost gives no class. Look for a circular import, or a class defined later.',
       'Inner.missing has a rule without a constraint class. Look for a circular import.',
       'Inner.pattern gives the rule matches arguments that it cannot use',
-      'The discriminator of Inner.union needs a property and subTypes. Look for a circular import.',
+      'The discriminator of Inner.union has an empty list of subTypes. List a class for each kind.',
+      'The discriminator of Inner.circular needs a property and subTypes. Look for a circular import.',
     ];
     expect(problemsOf(Outer).map((problem) => problem.replace(/: SyntaxError.*/, ''))).eql(expected);
     expect(problemsOf(undefined)).eql(['A schema needs a class. Look for a circular import.']);
@@ -95,6 +98,7 @@ describe('what cannot be honoured', () => {
     const options = {
       groups: 'edit',
       coerce: 1,
+      timeZone: 'Mars/Olympus',
       unknown: 'allow',
       maxDepth: 501,
       maxItems: 0,

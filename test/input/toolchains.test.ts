@@ -32,7 +32,9 @@ describe('toolchains', function () {
     refused: 'lines.0.qty: qty must be an integer number',
     instance: 'me',
     extraKey: 'later: property later should not exist',
-    untyped: 'Untyped.line has @ValidateNested(), but its class is not known. Add @Type(() => TheClass).',
+    untyped:
+      'Untyped.line has @ValidateNested(), but its class is not known. Add @Type(() => TheClass). ' +
+      'For an interface or free-form data, write @IsObject() in place of @ValidateNested().',
   };
 
   it('work without type metadata, with and without useDefineForClassFields', async () => {

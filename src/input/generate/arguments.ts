@@ -1,10 +1,11 @@
 import type { ParseOptions } from '../options';
 import type { Coerce, Field } from '../plan/plan';
 import type { Settings } from '../plan/settings';
+import { bindArguments } from '../run/arguments';
 import { isFlatArray } from '../run/collections';
 import { NO_OPTIONS, Run } from '../run/run';
 import { js, literal, Scope, type Code } from './code';
-import { forkOf, valueOf } from './fields';
+import { forkOf, hasBlankCode, valueOf } from './fields';
 import { checkCode, isLeftOut, isPure, pureRulesCode } from './rules';
 import { bindCode } from './shapes';
 
@@ -29,6 +30,7 @@ export function generateBinder(fields: readonly Field[], rest: Field | undefined
   return scope.compile(js`
     return function bindArguments(args, run, coerce) {
       ${fields.map((field) => js`let ${valueOf(field)} = ${field === rest ? js`args.slice(${field.index})` : js`args[${field.index}]`};`)}
+      if (${hasBlankCode(checked)}) return ${scope.ref(bindArguments)}(${scope.ref(fields)}, ${scope.ref(rest)}, args, run, coerce);
       const input = ${all}, instance = ${all}, depth = 1;
       let mark, isUsual, bound = args;
       ${checked.map(binding)}

@@ -16,6 +16,14 @@ export function forkOf({ conditions, index }: Field): Code {
   return conditions.length > 0 ? js`fork${index}` : js`undefined`;
 }
 
+/** The expression that some field may be a `BlankField`. Generated code leaves such input to the interpreter. */
+export function hasBlankCode(fields: readonly Field[]): Code {
+  const anyOf = (chosen: readonly Field[]): Code =>
+    chosen.reduce((any, field) => js`${any} || ${valueOf(field)} === ''`, js`false`);
+  const typed = fields.filter(({ dropsBlank }) => dropsBlank === 'always');
+  return js`coerce === false ? ${anyOf(typed)} : ${anyOf(fields)}`;
+}
+
 /** The expression for a property's default. */
 export function presetOf(key: string, construction: Construction): Code {
   return construction === 'bare' ? js`undefined` : js`presets[${literal(key)}]`;

@@ -3,9 +3,10 @@ import type { Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
 import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
+import { interpretBind } from '../run/interpret';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
 import { js, literal, Scope, type Code } from './code';
-import { bindFieldCode, briefFieldCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
+import { bindFieldCode, briefFieldCode, hasBlankCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
 import { flatBindCode } from './flat-objects';
 import { hiddenClassAnchorsOf } from './hidden-classes';
 
@@ -37,6 +38,7 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
     const Bare = function () { if (false) { ${room} } };
     Bare.prototype = ${scope.ref(plan.Class.prototype)};
     Bare.anchors = ${scope.ref(hiddenClassAnchorsOf)}(${scope.ref(plan)}, Bare);
+    let interpreted;
     const bind = function bind(input, run, depth, coerce) {
       if (input.constructor !== Object) {
         if (input.constructor === ${scope.ref(plan.Class)} && input instanceof ${scope.ref(plan.Class)}) {
@@ -50,6 +52,7 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
       let mark, isUsual, hasStrays = false;
       ${fields.map((field) => js`let ${valueOf(field)};`)}
       ${keysCode(js`input`, reads, scope)}
+      if (${hasBlankCode(fields)}) return (interpreted ??= ${scope.ref(interpretBind)}(${scope.ref(plan)}))(input, run, depth, coerce);
       ${construction !== 'bare' && js`const presets = new ${scope.ref(Construct)}();`}
       const instance = ${construction === 'construct' ? js`presets` : js`new Bare()`};
       ${parts.map(({ binding }) => binding)}
@@ -70,7 +73,7 @@ export function generateInspect(plan: Plan, settings: Settings): Plan['inspect']
   return scope.compile(js`
     return function inspect(instance, run, depth) {
       if (${isPastLimits(plan, settings)}) return;
-      const failures = run.failures, input = undefined;
+      const failures = run.failures, input = undefined, coerce = false;
       let mark, isUsual, hasStrays = false;
       ${
         !!allowed &&

@@ -33,7 +33,7 @@ export function pureRulesCode(field: Field, value: Code, scope: Scope): Code {
 }
 
 /**
- * The statement that runs the field's rules on `value`. It refers to `instance`, `input`, `run`, `mark` and `isUsual`.
+ * The statement that runs the field's rules on `value`. It refers to `instance`, `input`, `run`, `coerce`, `mark` and `isUsual`.
  * Whatever is out of the ordinary, a failure above all, is left to the same step that runs without generated code.
  */
 export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
@@ -50,7 +50,7 @@ export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): 
 
 /** The statement that leaves all of the field's rules to that step. */
 export function checkStepCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
-  return js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, ${fork});`;
+  return js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, coerce, ${fork});`;
 }
 
 function constraintCode(rule: Rule, field: Field, value: Code, scope: Scope): Code {

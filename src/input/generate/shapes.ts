@@ -1,6 +1,6 @@
 import type { Field, Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
-import { coerces } from '../run/bind-field';
+import { coerces } from '../run/coerce';
 import { placeField } from '../run/check-field';
 import { bindFree, isFlatArray } from '../run/collections';
 import { bindStep, inspectStep } from '../run/steps';
@@ -70,14 +70,14 @@ function usualCode(field: Field, value: Code, isCoerced: Code, settings: Setting
   const free = js`${value} = ${scope.ref(bindFree)}(${value}, run, depth + 1);`;
   const holdsObjects = content.kind === 'free' && !field.rules.some(({ name }) => name !== 'isObject');
   return js`if (typeof ${value} !== 'object' && ${value} !== undefined) {
-    ${!!fromText && js`if (typeof ${value} === 'string' && ${isCoerced}) ${value} = ${scope.ref(fromText)}(${value});`}
+    ${!!fromText && js`if (typeof ${value} === 'string' && ${isCoerced}) ${value} = ${scope.ref(fromText)}(${value}, run.timeZone);`}
     ${content.kind === 'scalar' && js`${value} = ${scope.ref(content.scalar.convert)}(${value});`}
   } else ${holdsObjects && js`if (${value} !== undefined) { ${placed(field, free, scope)} } else`}`;
 }
 
 function nestedPlanOf({ shape: { content, collection } }: Field): Plan | undefined {
   const isListOrSingle = collection === undefined || collection === 'array' || collection === 'any';
-  return content.kind === 'class' && isListOrSingle ? content.plan : undefined;
+  return content.kind === 'class' && !content.valueClass && isListOrSingle ? content.plan : undefined;
 }
 
 function isOf(Class: unknown, value: Code, scope: Scope): Code {

@@ -25,6 +25,11 @@ export function isRelaxation({ type, name }: Declaration): boolean {
   return type === ValidationTypes.CONDITIONAL_VALIDATION && (name === 'isOptional' || name === MAY_BE_MISSING);
 }
 
+/** Whether the rule of this name asks for a value to be there. */
+export function isPresenceRule(name: string | undefined): boolean {
+  return PRESENCE_RULES.has(name);
+}
+
 /** The declarations in force for each property that has any in these groups: properties of the base come first. */
 export function declarationsOf(lineage: readonly Class[], groups: readonly string[]): Map<string, Declaration[]> {
   const inForce = new Map<string, Declaration[]>();
@@ -50,7 +55,7 @@ function isGroupedCondition({ type, groups, always }: Declaration): boolean {
 }
 
 function replaces(own: Declaration, inherited: Declaration, groups: readonly string[]): boolean {
-  if (isRelaxation(inherited) && PRESENCE_RULES.has(own.name) && !own.each) return true;
+  if (isRelaxation(inherited) && isPresenceRule(own.name) && !own.each) return true;
   // With no group chosen, a rule for one group must not loosen a rule that holds for all.
   if (groups.length === 0 && own.groups?.length && !inherited.groups?.length) return false;
   return identityOf(own) === identityOf(inherited) && !own.each === !inherited.each;

@@ -3,13 +3,23 @@ import { isAsyncFunction } from '../../reflection';
 import { isRelaxation, type Declaration } from '../metadata/declarations';
 import type { Transforms } from '../metadata/transforms';
 import { asyncTransformProblem } from '../run/promised';
-import { coercionOf } from './coercion';
+import { isKeyed } from '../kinds';
+import { ONE_OR_MANY } from '../one-or-many';
+import { textReadingOf } from './text-reading';
 import { refuseContradiction } from './contradiction';
-import { collectionRule, conversionRule, designTypeRule, isChecked, nestingRules } from './implied-rules';
+import {
+  collectionRule,
+  conversionRule,
+  designTypeRule,
+  freeItemsRule,
+  isChecked,
+  nestingRules,
+  valueClassRule,
+} from './implied-rules';
 import type { Field, Mode, Rule, Shape, Transformation } from './plan';
 import type { Planning } from './planning';
 import { declaredRule, overridden } from './rules';
-import { FREE, arrayClassOf, collectionOf, contentOf, nestingOf, type TypeClues } from './shapes';
+import { FREE, containerOf, contentOf, holdsPrimitive, nestingOf, type TypeClues } from './shapes';
 
 /** Where a field stands and what it is called. */
 type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;
@@ -31,50 +41,63 @@ export function freeField(index: number, property: string, owner: string): Field
 export function planField(naming: Naming, declared: Declared, mode: Mode, planner: Planning): Field {
   const { declarations, transforms, designType } = declared;
   const clues = { place: `${naming.owner}.${naming.property}`, declarations, type: transforms.type, designType };
-  const content = contentOf(clues, mode, planner);
-  const collection = collectionOf(clues);
-  const transform = transformationOf(transforms, clues, { content, collection }, mode, planner);
-  const shape = {
-    content: transform && content.kind === 'scalar' ? FREE : content,
-    collection,
-    ArrayClass: arrayClassOf(clues),
+  const typed = { content: contentOf(clues, mode, planner), ...containerOf(clues, planner) };
+  const transform = transformationOf(transforms, clues, typed, mode, planner);
+  const shape = transform && typed.content.kind === 'scalar' ? { ...typed, content: FREE } : typed;
+  const implied = conversionRule(shape, designType) ?? valueClassRule(shape, holdsPrimitive(clues));
+  const typeRule = implied && overridden(implied, planner);
+  const field = {
+    ...naming,
+    ...textReadingOf(clues, shape, typeRule ?? transform?.guard, planner.settings),
+    conditions: [],
+    rules: [],
+    lengthLimits: [],
+    shape,
+    transform,
+    typeRule,
+    awaits: false,
   };
-  const fromText = coercionOf(declarations, designType);
-  const field = { ...naming, conditions: [], rules: [], lengthLimits: [], shape, transform, fromText, awaits: false };
-  if (mode !== 'check') return field;
+  if (mode === 'draft') return { ...field, checked: planField(naming, declared, 'check', planner) };
+  return mode === 'check' ? withRules(field, clues, planner) : field;
+}
 
+function withRules(field: Field, clues: TypeClues, planner: Planning): Field {
+  const { declarations, designType, place } = clues;
+  const { shape, transform, typeRule } = field;
   const nesting = nestingOf(clues);
-  const nested = nestingRules(nesting, collection);
+  const isNested = !!nesting || isChecked(shape.content);
+  const nested = nestingRules(nesting, shape);
   const written = declaredRules(clues, planner);
-  const itemsRule = written.some((rule) => rule?.each) ? collectionRule(collection) : undefined;
+  const itemsRule = written.some((rule) => rule?.each) ? collectionRule(shape.collection) : undefined;
   const implied = [
-    ...(nesting || isChecked(content) ? nested.rules : [itemsRule]),
-    conversionRule(shape, designType),
+    ...(isNested ? [...nested.rules, freeItemsRule(shape)] : [itemsRule]),
+    typeRule,
     designTypeRule(designType),
   ];
   const rules = [...written, ...implied].flatMap((rule) => (rule && overridden(rule, planner)) ?? []);
   refuseContradiction(clues, rules, planner);
+
+  const awaits = declarations.some(({ type }) => type === ValidationTypes.PROMISE_VALIDATION);
+  if (awaits) planner.noteAsync(`@ValidatePromise() on ${place}`);
+  for (const { name, isAsync } of rules) if (isAsync) planner.noteAsync(`the rule ${name} on ${place}`);
+  if (!awaits && rules.length > 0 && transform?.steps.some(isAsyncFunction)) {
+    planner.refuse(asyncTransformProblem(field));
+  }
+
   const conditional = declarations.filter(({ type }) => type === ValidationTypes.CONDITIONAL_VALIDATION);
   const relaxations = conditional.filter(isRelaxation);
-  const awaits = declarations.some(({ type }) => type === ValidationTypes.PROMISE_VALIDATION);
-  if (awaits) planner.noteAsync(`@ValidatePromise() on ${clues.place}`);
-  for (const { name } of rules.filter(({ isAsync }) => isAsync))
-    planner.noteAsync(`the rule ${name} on ${clues.place}`);
-  if (!awaits && rules.length > 0 && transform?.steps.some(isAsyncFunction))
-    planner.refuse(asyncTransformProblem(naming));
   const conditions = conditional.filter((one) => !isRelaxation(one)).map(({ constraints }) => constraints[0]);
   if ([...conditions, ...rules.map(({ condition }) => condition)].some(isAsyncFunction)) {
-    planner.refuse(
-      `A condition of ${clues.place} is async, so it would always hold. Make it sync, or use a validator.`,
-    );
+    planner.refuse(`A condition of ${place} is async, so it would always hold. Make it sync, or use a validator.`);
   }
+  const isList = !!shape.collection && !isKeyed(shape.collection) && !shape.takesOne;
   return {
     ...field,
     optional: relaxations.some(({ name }) => name === 'isOptional') ? 'nullish' : relaxations[0] && 'undefined',
     conditions,
     rules,
     lengthLimits: rules.filter(({ longestRead }) => longestRead !== undefined),
-    shape: { ...shape, itemRule: nested.itemRule },
+    shape: { ...shape, itemRule: nested.itemRule, refusesOne: isNested && isList && !nesting?.validateIf },
     awaits,
   };
 }
@@ -84,7 +107,7 @@ function declaredRules({ declarations, place }: TypeClues, planner: Planning): (
     if (!ValidationTypes.isValid(type)) planner.refuse(`${place} has a rule of the unknown type "${type}". Remove it.`);
   }
   return [ValidationTypes.IS_DEFINED, ValidationTypes.CUSTOM_VALIDATION]
-    .flatMap((wanted) => declarations.filter(({ type }) => type === wanted))
+    .flatMap((wanted) => declarations.filter(({ type, name }) => type === wanted && name !== ONE_OR_MANY))
     .map((declaration) => declaredRule(declaration, place, planner));
 }
 

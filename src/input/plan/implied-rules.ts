@@ -1,4 +1,4 @@
-import { isCollection, isRecord, itemsOf } from '../kinds';
+import { isCollection, isDataFor, isPlain, isRecord, itemsOf } from '../kinds';
 import type { Declaration } from '../metadata/declarations';
 import type { Collection, Content, Rule, Shape, Test } from './plan';
 import { impliedRule } from './rules';
@@ -15,6 +15,8 @@ const CONTAINERS: Record<Collection | 'single', [noun: string, test: Test]> = {
   map: ['an object', (value) => value instanceof Map],
   record: ['an object', (value) => isRecord(value) || value instanceof Map],
 };
+
+const ONE_OR_MANY: [string, Test] = ['an object or an array', (value) => isRecord(value) || isCollection(value)];
 
 /** Holds a value to the primitive type that the compiler emitted for it. */
 export function designTypeRule(designType: unknown): Rule | undefined {
@@ -38,10 +40,31 @@ export function collectionRule(collection: Collection | undefined): Rule | undef
 export function conversionRule({ content, collection }: Shape, designType?: unknown): Rule | undefined {
   if (content.kind !== 'scalar') return undefined;
   const { rule, message, test } = content.scalar;
-  if (!collection && SCALARS.has(designType)) return impliedRule(rule, message, orNothing(test));
-  const holds = (value: unknown): boolean =>
-    test(value) || value === undefined || value === null || (itemsOf(value, collection)?.every(holds) ?? false);
-  return impliedRule(rule, message, holds);
+  const isSingle = !collection && (SCALARS.has(designType) || designType === BigInt);
+  return {
+    ...impliedRule(rule, message, isSingle ? orNothing(test) : throughout(test, collection)),
+    isUnconditional: true,
+  };
+}
+
+/** Refuses what would stand in the place of a class that is built from a primitive, as text would for a `Decimal`. */
+export function valueClassRule({ content, collection }: Shape, takesPrimitives: boolean): Rule | undefined {
+  if (content.kind !== 'class' || !content.valueClass) return undefined;
+  const { Class } = content.plan;
+  const test: Test = (value) => {
+    if (typeof value !== 'object') return takesPrimitives;
+    if (isPlain(value)) return collection !== 'record' && isDataFor(content.valueClass, value);
+    return !isCollection(value);
+  };
+  const rule = impliedRule('isInstance', '$property must be an instance of $constraint1', throughout(test, collection));
+  return { ...rule, params: [Class.name], isUnconditional: true };
+}
+
+/** Stands in for the check of each item, where `@ValidateNested()` has free-form data and no class. */
+export function freeItemsRule({ content, collection }: Shape): Rule | undefined {
+  if (content.kind !== 'free' || !collection) return undefined;
+  const isObject: Test = (value) => typeof value === 'object' && value !== null;
+  return { ...impliedRule('isObject', 'each value in $property must be an object', isObject), each: true };
 }
 
 /** Whether values are bound to classes whose rules count. */
@@ -53,9 +76,9 @@ export function isChecked(content: Content): boolean {
 /** The rules that make a nested value an object, or a collection of objects. */
 export function nestingRules(
   nesting: Declaration | undefined,
-  collection: Collection | undefined,
+  { collection, takesOne }: Shape,
 ): { rules: Rule[]; itemRule: Rule } {
-  const [noun, isContainer] = CONTAINERS[collection ?? 'single'];
+  const [noun, isContainer] = collection && takesOne ? ONE_OR_MANY : CONTAINERS[collection ?? 'single'];
   const item = impliedRule(NESTED, 'each value in $property must be an object', isRecord);
   const whole = impliedRule(NESTED, `$property must be ${noun}`, nesting ? isContainer : orNothing(isContainer));
   if (!nesting) return { rules: [whole], itemRule: item };
@@ -74,6 +97,12 @@ export function nestingRules(
         custom ?? ((args) => (isObjectOrMissing(args.value) ? item.constraint({}).defaultMessage!() : `${message}`)),
     },
   };
+}
+
+function throughout(test: Test, collection: Collection | undefined): Test {
+  const holds: Test = (value) =>
+    test(value) || value === undefined || value === null || (itemsOf(value, collection)?.every(holds) ?? false);
+  return holds;
 }
 
 function orNothing(test: Test): Test {

@@ -18,9 +18,9 @@ export function parseDate(text: string): Date | undefined {
   return new Date(shifted - 146_097 * 86_400_000 + +fraction.padEnd(3, '0'));
 }
 
-/** Whether the value would be a moment if only it had an offset. */
-export function lacksOffset(value: unknown): boolean {
-  return typeof value === 'string' && parseDate(`${value}Z`) !== undefined;
+/** For a time without an offset, the moment at which the clocks of UTC show it. */
+export function parseLocalTime(value: unknown): Date | undefined {
+  return typeof value === 'string' ? parseDate(`${value}Z`) : undefined;
 }
 
 /** Whether ISO 8601 text names a day that the calendar lacks, such as 30 February. */

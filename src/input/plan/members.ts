@@ -4,6 +4,7 @@ import { transformedProperties, transformsOf } from '../metadata/transforms';
 import { selfChecksOf, subjectOf, type Validator } from '../validators';
 import { freeField, planField } from './fields';
 import type { Data, ObjectCheck, Plan, Tag } from './plan';
+import { warnIfUnchecked } from './unchecked-types';
 import type { Planning } from './planning';
 
 /** Fills a new plan with the fields and checks of its class. */
@@ -49,6 +50,7 @@ function planFields(plan: Plan, lineage: readonly Class[], planner: Planning): v
       transforms: isVisible ? transforms : { ...transforms, isExposed: false },
       designType: designTypeOf(Class, property),
     };
+    if (mode === 'check') warnIfUnchecked(Class, `${owner}.${property}`, declared);
     fields.push(planField({ ...naming, keys: isKnown && !transforms.isExcluded ? keys : [] }, declared, mode, planner));
   }
 }

@@ -4,7 +4,7 @@ import type { Class } from '../../reflection';
 import type { ParseOptions } from '../options';
 import type { Run } from '../run/run';
 import type { Report } from '../validators';
-import type { Scalar } from './scalars';
+import type { Scalar, TextReader } from './scalars';
 
 /** An object whose properties are read or written by name. */
 export type Data = Record<string, unknown>;
@@ -30,6 +30,8 @@ export interface Rule {
   readonly isAsync?: boolean;
   /** It is reported only where no other rule refuses the same value. */
   readonly isFallback?: boolean;
+  /** It holds even where a `@ValidateIf` switches the rules off, because it guards the property's type. */
+  readonly isUnconditional?: boolean;
   /** Gives the constraint's verdict, faster. */
   readonly test?: Test;
   /** For a limit on length: the length past which text is refused without any other rule having to read it. */
@@ -44,11 +46,17 @@ export interface Rule {
 /** A `@ValidateIf` condition. */
 export type Condition = (object: object, value: unknown) => unknown;
 
+/**
+ * A class that is built from a primitive. No plain object makes an `opaque` one, such as a `Decimal`, and any but the
+ * empty object makes one `withFields`.
+ */
+export type ValueClass = 'opaque' | 'withFields';
+
 /** What a property holds, or each item of it. */
 export type Content =
   | { readonly kind: 'free' }
   | { readonly kind: 'scalar'; readonly scalar: Scalar }
-  | { readonly kind: 'class'; readonly plan: Plan }
+  | { readonly kind: 'class'; readonly plan: Plan; readonly valueClass?: ValueClass }
   | { readonly kind: 'union'; readonly tag: string; readonly plans: ReadonlyMap<unknown, Plan>; readonly base?: Plan }
   | { readonly kind: 'dynamic'; readonly choose: (options: TypeHelpOptions) => Content | undefined };
 
@@ -65,6 +73,12 @@ export type Collection = 'array' | 'set' | 'map' | 'record' | 'any';
 export interface Shape {
   readonly content: Content;
   readonly collection?: Collection;
+  /** Rules with `each` take one value too: any beside a `collection`, and an object where none is declared. */
+  readonly takesOne?: boolean;
+  /** A rule refuses an object in the collection's place, so that what is in the object needs no issues. */
+  readonly refusesOne?: boolean;
+  /** The collection's items are arrays of the content. */
+  readonly hasRows?: boolean;
   /** The subclass of `Array` that the property is declared as. */
   readonly ArrayClass?: ArrayConstructor;
   /** Reported for an item that is no object. */
@@ -92,7 +106,19 @@ export interface Field {
   readonly shape: Shape;
   readonly transform?: Transformation;
   /** What `coerce` does to text. */
-  readonly fromText?: (text: string) => unknown;
+  readonly fromText?: TextReader;
+  /** `coerce` splits text at commas. */
+  readonly isCommaList?: boolean;
+  /** `coerce` reads text as JSON. */
+  readonly takesJson?: boolean;
+  /** Its type has no place for `''`: that of its `@Type` always, or else the one that `coerce` converts to. */
+  readonly dropsBlank?: 'always' | 'coerced';
+  /** Refuses what its `@Type` could not convert. */
+  readonly typeRule?: Rule;
+  /** In a draft, the same property with its rules, which decide what blank text means. */
+  readonly checked?: Field;
+  /** For an argument, gives its default. That of a property comes from the constructor. */
+  readonly preset?: () => unknown;
   /** It has `@ValidatePromise()`. */
   readonly awaits: boolean;
 }
@@ -101,7 +127,7 @@ export interface Field {
 export interface Transformation {
   /** What the value is bound to before they see it. */
   readonly draft: Shape;
-  /** What the draft must pass, so that no transform gets a value that failed to convert. */
+  /** Whether the draft has converted. If not, they get the value as it was sent, and their result must pass this. */
   readonly guard?: Rule;
   readonly steps: readonly ((params: TransformFnParams) => unknown)[];
   readonly options: TransformFnParams['options'];

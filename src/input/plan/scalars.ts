@@ -1,5 +1,9 @@
 import { isDate } from 'class-validator';
-import { parseDate } from './iso-dates';
+import { parseDate, parseLocalTime } from './iso-dates';
+import { isTimeZone, momentsOf } from './time-zones';
+
+/** Gives what coerced text means, or the text itself where that would be a guess. */
+export type TextReader = (text: string, timeZone?: string) => unknown;
 
 /** A type that single values convert to. */
 export interface Scalar {
@@ -9,9 +13,13 @@ export interface Scalar {
   readonly test: (value: unknown) => boolean;
   /** Gives the value back as it is where converting it would be a guess. */
   readonly convert: (value: unknown) => unknown;
+  /** Takes the place of `convert` for coerced text, which may be written in more ways. */
+  readonly fromText?: TextReader;
 }
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+const INTEGER = /^[+-]?\d+$/;
+const CHECKBOX = /^(?:(true|on|1)|false|off|0)$/i;
 const LONGEST_NUMBER = 400;
 const ALWAYS_EXACT_DIGITS = 15;
 
@@ -45,6 +53,10 @@ export const BOOLEAN: Scalar = {
     const text = typeof value === 'string' && value.length <= 5 && value.toLowerCase();
     return text === 'true' ? true : text === 'false' ? false : value;
   },
+  fromText(text) {
+    const state = CHECKBOX.exec(text);
+    return state ? state[1] !== undefined : text;
+  },
 };
 
 /** Dates, from ISO 8601 text. */
@@ -53,6 +65,23 @@ export const DATE: Scalar = {
   message: '$property must be a Date instance',
   test: isDate,
   convert: (value) => (typeof value === 'string' ? (parseDate(value) ?? value) : value),
+  fromText(text, timeZone) {
+    const reading = isTimeZone(timeZone) && parseLocalTime(text);
+    if (!reading) return parseDate(text) ?? text;
+    const moments = momentsOf(reading, timeZone);
+    return moments.length === 1 ? moments[0] : text;
+  },
+};
+
+/** Big integers, from digits and from numbers that are exact. Only `@Type(() => BigInt)` asks for one. */
+export const BIGINT: Scalar = {
+  rule: 'isBigInt',
+  message: '$property must be an integer number',
+  test: (value) => typeof value === 'bigint',
+  convert(value) {
+    const isDigits = typeof value === 'string' && value.length <= LONGEST_NUMBER && INTEGER.test(value);
+    return isDigits || Number.isSafeInteger(value) ? BigInt(value as string | number) : value;
+  },
 };
 
 const BUFFER: Scalar = {

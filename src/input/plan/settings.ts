@@ -1,15 +1,17 @@
-import * as classValidator from 'class-validator';
 import { isClass } from '../../reflection';
 import { canGenerate } from '../generate/code';
 import type { SchemaOptions } from '../options';
 import { subjectOf } from '../validators';
+import { BUILT_IN_RULES } from './rule-kinds';
+import { isTimeZone } from './time-zones';
 
 /** Binding recurses, and this many levels fit in Node's default stack with room to spare. */
 export const DEEPEST = 500;
 
+type WithoutDefault = 'translate' | 'inject' | 'timeZone';
+
 /** Options with their defaults filled in. */
-export interface Settings
-  extends Required<Omit<SchemaOptions, 'translate' | 'inject'>>, Pick<SchemaOptions, 'translate' | 'inject'> {
+export interface Settings extends Required<Omit<SchemaOptions, WithoutDefault>>, Pick<SchemaOptions, WithoutDefault> {
   /** Values of no declared class are copied, or only held to the limits, or handed on unread. */
   readonly freeValues: 'copy' | 'measure' | 'trust';
   readonly generatesCode: boolean;
@@ -18,6 +20,7 @@ export interface Settings
 const DEFAULTS: Settings = {
   groups: [],
   coerce: false,
+  timeZone: undefined,
   unknown: 'reject',
   maxDepth: 100,
   maxItems: 100_000,
@@ -29,18 +32,13 @@ const DEFAULTS: Settings = {
   generatesCode: canGenerate,
 };
 
-const BUILT_IN_RULES = new Set<unknown>([
-  ...Object.values(classValidator).filter((name) => typeof name === 'string' && name !== 'isOptional'),
-  'isNotBlank',
-  'isNotDefault',
-]);
-
 const isNames = (value: unknown): boolean => Array.isArray(value) && value.every((name) => typeof name === 'string');
 const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) > 0;
 
 const EXPECTED: Record<keyof SchemaOptions, [test: (value: unknown) => boolean, expected: string]> = {
   groups: [isNames, 'an array of strings'],
   coerce: [(value) => typeof value === 'boolean' || isNames(value), 'true, false or an array of keys'],
+  timeZone: [isTimeZone, "the name of a time zone, such as 'Europe/Berlin'"],
   unknown: [(value) => value === 'reject' || value === 'strip' || value === 'keep', "'reject', 'strip' or 'keep'"],
   maxDepth: [(value) => isCount(value) && value <= DEEPEST, `a whole number from 1 to ${DEEPEST}`],
   maxItems: [(value) => isCount(value) || value === Infinity, 'a whole number above 0, or Infinity'],

@@ -2,10 +2,14 @@ import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
 import { ValidationTypes } from 'class-validator';
 import { isClass, type Class } from '../../reflection';
 import type { Declaration } from '../metadata/declarations';
+import { ONE_OR_MANY } from '../one-or-many';
 import { hasRules } from '../validators';
-import type { Collection, Content, Mode } from './plan';
+import { choicesOf } from './coercion';
+import type { Collection, Content, Mode, Shape } from './plan';
 import type { Planning } from './planning';
-import { SCALARS } from './scalars';
+import { BUILT_IN_RULES, mayWantPrimitive, wantsArray } from './rule-kinds';
+import { BIGINT, SCALARS } from './scalars';
+import { valueClassOf } from './value-classes';
 
 /** What the decorators and the compiler say about a property's type. */
 export interface TypeClues {
@@ -20,19 +24,48 @@ export interface TypeClues {
 export const FREE: Content = { kind: 'free' };
 
 const NO_MODEL = new Set<unknown>([Object, Array, Set, Map, Promise, Function, Symbol, BigInt, ...SCALARS.keys()]);
-const ARRAY_RULE = /^(isArray|array(Contains|NotContains|NotEmpty|MinSize|MaxSize|Unique))$/;
 
 /** The property's `@ValidateNested()`. */
 export function nestingOf({ declarations }: TypeClues): Declaration | undefined {
   return declarations.find(({ type }) => type === ValidationTypes.NESTED_VALIDATION);
 }
 
-/** The collection that the property is declared as, if any. */
-export function collectionOf(clues: TypeClues): Collection | undefined {
+/** How many values the property holds, and in what. */
+export function containerOf(clues: TypeClues, planner: Planning): Omit<Shape, 'content'> {
+  const { place, declarations, designType } = clues;
+  const collection = collectionOf(clues);
+  const isOneOrMany = declarations.some(({ name }) => name === ONE_OR_MANY);
+  if (isOneOrMany && collection && collection !== 'any') {
+    planner.refuse(
+      `${place} has @OneOrMany(), but its type or another rule asks for a collection. ` +
+        'Declare it as in "string | string[]", and give its rules "each".',
+    );
+  }
+  // The compiler emits the same type for Promise<Line> and Promise<Line[]>.
+  const isHiddenByPromise =
+    !collection &&
+    (designType ?? Promise) === Promise &&
+    !!(nestingOf(clues) ?? isModel(fixedTypeOf(clues))) &&
+    declarations.some(({ type }) => type === ValidationTypes.PROMISE_VALIDATION);
+  const isEither = isOneOrMany || isHiddenByPromise;
+  return {
+    collection: collection ?? (isEither ? 'any' : undefined),
+    takesOne: isEither || (!collection && isModel(designType)),
+    hasRows: declarations.some((one) => one.each && wantsArray(one)),
+    ArrayClass: arrayClassOf(clues),
+  };
+}
+
+/** Whether the emitted type or a rule says that the property holds a primitive, whatever class its `@Type` names. */
+export function holdsPrimitive({ declarations, designType }: TypeClues): boolean {
+  return designType === String || designType === Number || declarations.some(mayWantPrimitive);
+}
+
+function collectionOf(clues: TypeClues): Collection | undefined {
   const { declarations, designType } = clues;
   const onWhole = declarations.filter(({ each }) => !each);
   const classes = [designType, fixedTypeOf(clues), onWhole.find(({ name }) => name === 'isInstance')?.constraints?.[0]];
-  if (onWhole.some(({ name = '' }) => ARRAY_RULE.test(name)) || classes.includes(Array)) return 'array';
+  if (onWhole.some(wantsArray) || classes.includes(Array)) return 'array';
   if (classes.includes(Set)) return 'set';
   if (classes.includes(Map)) return 'map';
   if (arrayClassOf(clues)) return 'array';
@@ -40,8 +73,7 @@ export function collectionOf(clues: TypeClues): Collection | undefined {
   return onWhole.some(({ name }) => name === 'isObject' || name === 'isNotEmptyObject') ? 'record' : 'any';
 }
 
-/** The subclass of `Array` that the property is declared as, if any. */
-export function arrayClassOf({ designType }: TypeClues): ArrayConstructor | undefined {
+function arrayClassOf({ designType }: TypeClues): ArrayConstructor | undefined {
   return isClass(designType) && designType.prototype instanceof Array ? (designType as ArrayConstructor) : undefined;
 }
 
@@ -51,6 +83,7 @@ export function contentOf(clues: TypeClues, mode: Mode, planner: Planning): Cont
   const isNested = nestingOf(clues) !== undefined;
   const contentFor = (Type: unknown): Content => {
     if (SCALARS.has(Type)) return { kind: 'scalar', scalar: SCALARS.get(Type)! };
+    if (Type === BigInt && takesBigInt(clues)) return { kind: 'scalar', scalar: BIGINT };
     if (!isModel(Type)) return FREE;
     return { kind: 'class', plan: planner.planOf(Type, mode, mode === 'loose' || !(isNested || hasRules(Type))) };
   };
@@ -61,7 +94,7 @@ export function contentOf(clues: TypeClues, mode: Mode, planner: Planning): Cont
     const choose = (options: TypeHelpOptions): Content | undefined => {
       const Type = attempt(() => type.typeFunction(options));
       if (mode === 'loose') return isClass(Type) ? planned(Type) : FREE;
-      return (isNested ? isModel(Type) : isClass(Type)) ? planned(Type as Class) : undefined;
+      return (isNested ? isModel(Type) || Type === Object : isClass(Type)) ? planned(Type as Class) : undefined;
     };
     return { kind: 'dynamic', choose };
   }
@@ -69,15 +102,32 @@ export function contentOf(clues: TypeClues, mode: Mode, planner: Planning): Cont
   const Type = type ? fixedTypeOf(clues) : isModel(designType) && (isNested || hasRules(designType)) && designType;
   if (type?.typeFunction && !isClass(Type)) {
     planner.refuse(`The @Type of ${place} gives no class. Look for a circular import, or a class defined later.`);
-  } else if (isNested && !isModel(Type) && mode !== 'loose') {
-    planner.refuse(`${place} has @ValidateNested(), but its class is not known. Add @Type(() => TheClass).`);
+  } else if (isNested && !isModel(Type) && !(type?.typeFunction && Type === Object) && mode !== 'loose') {
+    planner.refuse(
+      `${place} has @ValidateNested(), but its class is not known. Add @Type(() => TheClass). ` +
+        'For an interface or free-form data, write @IsObject() in place of @ValidateNested().',
+    );
   }
-  return contentFor(Type);
+  const content = contentFor(Type);
+  const valueClass = content.kind === 'class' && mode !== 'loose' && valueClassOf(content.plan.Class);
+  return valueClass ? { ...content, valueClass } : content;
+}
+
+/** No built-in rule is made for a bigint, so a rule of the user's is taken to be. */
+function takesBigInt(clues: TypeClues): boolean {
+  const declarations = clues.declarations.filter(
+    (one) => BUILT_IN_RULES.has(one.name) && !choicesOf(one)?.some(BIGINT.test),
+  );
+  return !holdsPrimitive({ ...clues, declarations });
 }
 
 function unionOf(clues: TypeClues, mode: Mode, planner: Planning): Content {
   const { discriminator, keepDiscriminatorProperty: isKept = false } = clues.type!.options;
   const { property, subTypes } = discriminator!;
+  if (property && subTypes?.length === 0) {
+    planner.refuse(`The discriminator of ${clues.place} has an empty list of subTypes. List a class for each kind.`);
+    return FREE;
+  }
   if (!property || !subTypes?.length || !subTypes.every(({ value }) => isClass(value))) {
     planner.refuse(`The discriminator of ${clues.place} needs a property and subTypes. Look for a circular import.`);
     return FREE;

@@ -1,5 +1,5 @@
 import type { Data, Field } from '../plan/plan';
-import { UNREADABLE } from './bind-field';
+import { UNREADABLE } from './messages';
 import { placeField } from './check-field';
 import type { Run } from './run';
 

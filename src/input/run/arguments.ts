@@ -1,5 +1,6 @@
 import { setOwn } from '../kinds';
 import type { Coerce, Data, Field } from '../plan/plan';
+import { BlankField, isBlank } from './blank-text';
 import type { Run } from './run';
 import { bindStep, checkStep } from './steps';
 
@@ -10,6 +11,7 @@ interface Slot {
   readonly fork: Run | undefined;
   readonly run: Run;
   value: unknown;
+  blank?: BlankField;
 }
 
 /** Binds and checks positional values. Rules and transforms see them as one object, under their names. */
@@ -28,23 +30,40 @@ export function bindArguments(
   for (const field of fields) if (field.isKnown) addSlots(slots, field, field === rest, input[field.property], run);
 
   let bound = args;
-  for (const slot of slots) {
-    const { field, position, value: sent } = slot;
-    slot.value = bindStep(field, sent, undefined, holder, input, slot.run, 1, coerce, slot.fork);
-    if (slot.run.isHalted) break;
-    if (slot.value === sent) continue;
-    if (position === undefined) holder[field.property] = slot.value;
+  const store = (slot: Slot, value: unknown): void => {
+    const { field, position } = slot;
+    if (value === slot.value) return;
+    slot.value = value;
+    if (position === undefined) holder[field.property] = value;
     if (field === rest && position === undefined) {
-      bound = [...fields.slice(0, field.index).map(({ index }) => bound[index]), ...[slot.value].flat()];
+      bound = [...fields.slice(0, field.index).map(({ index }) => bound[index]), ...[value].flat()];
     } else {
       if (bound === args) bound = [...args];
-      bound[field.index + (position ?? 0)] = slot.value;
+      bound[field.index + (position ?? 0)] = value;
     }
+  };
+
+  for (const slot of slots) {
+    const { field, value: sent, run: own } = slot;
+    if (isBlank(field, sent, coerce))
+      slot.blank = new BlankField(field, field.preset?.(), holder, input, own, 1, coerce);
+    store(
+      slot,
+      slot.blank ? slot.blank.value : bindStep(field, sent, undefined, holder, input, own, 1, coerce, slot.fork),
+    );
+    if (own.isHalted) break;
   }
 
   const isHalted = run.isHalted || slots.some((slot) => slot.run.isHalted);
-  for (const { field, position, value, fork, run: own } of slots) {
-    if (!isHalted) checkStep(field, value, holder, input, own, fork);
+  if (!isHalted) {
+    for (const slot of slots) if (slot.blank?.settle()) store(slot, slot.blank.value);
+    for (const { field, value, fork, blank, run: own } of slots) {
+      if (blank) blank.check();
+      else checkStep(field, value, holder, input, own, coerce, fork);
+    }
+    for (const slot of slots) if (slot.blank?.finish()) store(slot, slot.blank.value);
+  }
+  for (const { position, run: own } of slots) {
     if (position === undefined) continue;
     for (const { path, order } of own.findings) {
       path.splice(1, 0, position);

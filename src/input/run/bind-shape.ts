@@ -1,5 +1,5 @@
 import type { Class } from '../../reflection';
-import { isCollection, isKeyed, isPlain, isRecord } from '../kinds';
+import { isCollection, isDataFor, isKeyed, isPlain, isRecord } from '../kinds';
 import type { Content, Data, Field, Plan, Shape } from '../plan/plan';
 import type { Scalar } from '../plan/scalars';
 import { refuse } from './check-field';
@@ -30,7 +30,7 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
       : shape.content;
   if (!content) run.complain(NO_CLASS);
 
-  if (content?.kind === 'class' && input && !collection && isRecord(value)) {
+  if (content?.kind === 'class' && !content.valueClass && input && !collection && isRecord(value)) {
     return content.plan.bind(value, run, depth, site.coerce);
   }
 
@@ -48,11 +48,14 @@ export function bindShape(shape: Shape, value: unknown, site: Site, run: Run, de
   const isStrict = content.kind === 'union' || (content.kind === 'class' && !content.plan.isOpen);
   const itemRule = isStrict ? shape.itemRule : undefined;
   if (!isCollection(value) && !hasEntries) {
+    if (shape.refusesOne) return free(value, run, depth);
     // The field's own rules ask for an object, unless only now it is known that a class with rules is meant.
     if (itemRule && shape.content !== content && !isObjectFor(content, value)) run.complain(NO_OBJECT);
     return visit(value, run, depth);
   }
   return mapItems(value as Data, input ? collection : 'same', run, depth, (item, _, itemDepth) => {
+    if (shape.hasRows && Array.isArray(item))
+      return bindShape({ content, collection: 'array', itemRule }, item, site, run, itemDepth);
     if (itemRule && !isObjectFor(content, item)) refuse(itemRule, field, item, holder, run);
     return visit(item, run, itemDepth);
   });
@@ -88,7 +91,8 @@ function binder(content: Content, { input, coerce }: Site, free: Visit): Visit {
 }
 
 function isObjectFor(content: Content, value: unknown): value is Data {
-  return isRecord(value) || (content.kind === 'class' && value instanceof content.plan.Class);
+  if (content.kind !== 'class') return isRecord(value);
+  return (isRecord(value) && isDataFor(content.valueClass, value)) || value instanceof content.plan.Class;
 }
 
 function planFor(content: Content, object: Data, run: Run): Plan | undefined {

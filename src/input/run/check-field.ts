@@ -27,6 +27,14 @@ export function applies(field: Field, value: unknown, holder: object, run: Run):
   return true;
 }
 
+/** All that holds for a value whose rules are switched off: it is of the type that its `@Type` promises. */
+export function checkType(field: Field, value: unknown, holder: object, run: Run): void {
+  const { typeRule } = field;
+  // An invalid date was not sent as text, but made by the app.
+  if (!typeRule || value === '' || value instanceof Date || typeRule.test!(value)) return;
+  refuse(typeRule, field, value, holder, run);
+}
+
 /** Runs every rule of the field. Text far past a length limit meets that rule alone: others may take seconds on it. */
 export function checkRules(field: Field, value: unknown, holder: object, run: Run): void {
   for (const limit of field.lengthLimits) {
@@ -46,7 +54,7 @@ function isFarPast({ each, longestRead }: Rule, value: unknown, { shape }: Field
 /** Runs one rule, or leaves it for later if it is declared async. */
 function checkRule(rule: Rule, field: Field, value: unknown, holder: object, run: Run): void {
   if (rule.condition && !holds(rule.condition, value, holder, run)) return;
-  const items = rule.each ? itemsOf(value, field.shape.collection) : undefined;
+  const items = rule.each ? subjectsOf(value, field) : undefined;
   if (rule.each && !items) run.complain(isKeyed(field.shape.collection) ? NO_OBJECT : NO_ARRAY);
   const args = argumentsOf(rule, field, value, holder);
   if (rule.isAsync) {
@@ -66,6 +74,12 @@ function checkRule(rule: Rule, field: Field, value: unknown, holder: object, run
     if (!verdict) break;
   }
   if (doubts) judge(doubts, rule, field, constraint, args, run);
+}
+
+/** What a rule with `each` holds for, or nothing if the value should have been a collection. */
+function subjectsOf(value: unknown, { shape: { collection, takesOne } }: Field): unknown[] | undefined {
+  const isOne = takesOne && (collection !== undefined || typeof value === 'object');
+  return itemsOf(value, collection) ?? (isOne ? [value] : undefined);
 }
 
 /** Acts on what a rule that is not declared async returned. A promise is truthy, so it is waited for. */

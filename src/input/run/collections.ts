@@ -66,6 +66,7 @@ export function measureFree(value: unknown, run: Run, depth: number): unknown {
 export function copyFree(value: unknown, run: Run, depth: number): unknown {
   if (typeof value !== 'object') return value;
   if (isFlatArray(value, run, depth)) return value.slice();
+  if (value instanceof Date && value.constructor === Date) return new Date(value.getTime());
   if (isFlatObject(value, run, depth)) return { ...value };
   return isCollection(value) || isPlain(value) ? mapItems(value, undefined, run, depth, copyFree) : value;
 }

@@ -4,6 +4,8 @@ import type { Data, Field, Plan, Test } from '../plan/plan';
 import { limitsFirst } from '../plan/text-length';
 import { readMember, writeMember } from './accessors';
 import { needsBinding } from './bind-shape';
+import { BlankField, isBlank } from './blank-text';
+import { coerces } from './coerce';
 import { checkObject } from './check-object';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from './keys';
 import type { Run } from './run';
@@ -49,6 +51,7 @@ export function interpretBind(plan: Plan): Plan['bind'] {
   const others = declared.filter((key) => !fields.some(({ property }) => property === key));
   const handleStrays = strayKeysOf(plan);
   const isConstructed = construction === 'construct';
+  const isChecking = plan.mode === 'check';
 
   return function bind(input, run, depth, coerce) {
     if (input.constructor !== Object && !needsBinding(plan, input, run, depth)) return input;
@@ -66,12 +69,18 @@ export function interpretBind(plan: Plan): Plan['bind'] {
     const presets = construction === 'bare' ? undefined : new Construct();
     const instance: Data = isConstructed ? presets! : Object.create(prototype);
     let forks: Run[] | undefined;
+    let blanks: BlankField[] | undefined;
     for (let index = 0; index < slots.length; index++) {
       const { field, property, member, takesPrimitives } = slots[index]!;
       let value = values[index];
       if (!takesPrimitives || coerce || typeof value === 'object' || value === undefined) {
-        const fork = field.conditions.length > 0 ? ((forks ??= [])[index] = run.fork()) : undefined;
         const preset = presets && Object.hasOwn(presets, property) ? presets[property] : undefined;
+        if ((isChecking || coerces(field, coerce)) && isBlank(field, value, coerce)) {
+          const blank = ((blanks ??= [])[index] = new BlankField(field, preset, instance, input, run, depth, coerce));
+          if (!member) store(instance, property, blank.value);
+          continue;
+        }
+        const fork = field.conditions.length > 0 ? ((forks ??= [])[index] = run.fork()) : undefined;
         value = values[index] = bindStep(field, value, preset, instance, input, run, depth, coerce, fork);
       }
       if (member) writeMember(member, field, value, instance, input, run);
@@ -83,18 +92,48 @@ export function interpretBind(plan: Plan): Plan['bind'] {
       else if (isConstructed) delete instance[key];
     }
     if (hasStrays) handleStrays(input, instance, run, depth);
-    if (plan.mode !== 'check') return instance;
+    if (blanks && !run.isHalted) settleBlanks(blanks, slots, instance, input, run);
+    if (!isChecking) return instance;
 
     for (let index = 0; index < slots.length; index++) {
       const { field, member, tests } = slots[index]!;
       const value = member && !run.isHalted ? readMember(field, instance, input, run) : values[index];
+      const blank = blanks?.[index];
+      if (blank && !run.isHalted) {
+        if (member) blank.value = value;
+        blank.check();
+        continue;
+      }
       if (value !== values[index]) inspectStep(field, value, instance, run, depth);
       if (run.isHalted) return instance;
-      if (!passes(tests, value)) checkStep(field, value, instance, input, run, forks?.[index]);
+      if (!passes(tests, value)) checkStep(field, value, instance, input, run, coerce, forks?.[index]);
     }
+    if (blanks) finishBlanks(blanks, slots, instance);
     if (run.failures === failures) checkObject(plan, instance, input, run);
     return instance;
   };
+}
+
+function store(instance: Data, property: string, value: unknown): void {
+  if (value === undefined) delete instance[property];
+  else instance[property] = value;
+}
+
+/** `blanks` has a hole for each other field. A setter is called once, with the value that is settled. */
+function settleBlanks(blanks: BlankField[], slots: Slot[], instance: Data, input: Data, run: Run): void {
+  blanks.forEach((blank, index) => {
+    const { field, property, member } = slots[index]!;
+    const isDropped = blank.settle();
+    if (member) writeMember(member, field, blank.value, instance, input, run);
+    else if (isDropped) store(instance, property, blank.value);
+  });
+}
+
+function finishBlanks(blanks: BlankField[], slots: Slot[], instance: Data): void {
+  blanks.forEach((blank, index) => {
+    const { property, member } = slots[index]!;
+    if (!member && blank.finish()) store(instance, property, blank.value);
+  });
 }
 
 /** Runs a plan's `inspect` without generating code. */

@@ -1,7 +1,7 @@
 import { inheritedMember, layoutOf } from '../plan/layout';
 import type { Data, Plan } from '../plan/plan';
 import { hasRules } from '../validators';
-import { UNREADABLE } from './bind-field';
+import { UNREADABLE } from './messages';
 import { clipKey } from './clip';
 import { bindFree } from './collections';
 import { missingRuleHint } from './missing-rule';

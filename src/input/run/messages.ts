@@ -1,16 +1,16 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import { itemsOf } from '../kinds';
-import { lacksOffset } from '../plan/iso-dates';
 import type { Rule } from '../plan/plan';
 import { clip } from './clip';
 import type { Complaint } from './run';
 
 const TOKEN = /\$(?:constraint(\d+)|value|property|target)/g;
 const LONGEST_QUOTE = 1000;
-const NEEDS_OFFSET = '$property must give its time with an offset, such as Z or +02:00';
 
 /** Reported for a value that should be an object, where no rule says so. */
 export const NO_OBJECT = fallbackComplaint('isObject', 'must be an object');
+
+/** Reported where the user's code throws on a value. What it threw may hold the value, so that is left out. */
+export const UNREADABLE = fallbackComplaint('transform', 'has a value that cannot be read');
 
 /** The complaint that a rule refuses `args.value`, in class-validator's words. */
 export function complaintOf(
@@ -27,7 +27,9 @@ export function complaintOf(
       return `${property} is not valid`;
     }
   };
-  return { rule: name, params, context, each, isFallback, describe };
+  // Blank text counts as not sent where the rules are switched off.
+  const isUnconditional = rule.isUnconditional && args.value !== '';
+  return { rule: name, params, context, each, isFallback, isUnconditional, hasOwnMessage: !!rule.message, describe };
 }
 
 /** A complaint that gives way to any rule that refuses the same value. `text` follows the property's name. */
@@ -35,13 +37,8 @@ export function fallbackComplaint(rule: string, text: string): Complaint {
   return { rule, isFallback: true, describe: (property) => `${property || 'input'} ${text}` };
 }
 
-function templateOf(
-  { name, message }: Rule,
-  constraint: ValidatorConstraintInterface,
-  args: ValidationArguments,
-): string {
+function templateOf({ message }: Rule, constraint: ValidatorConstraintInterface, args: ValidationArguments): string {
   if (message) return typeof message === 'function' ? message(args) : message;
-  if (name === 'isDate' && (itemsOf(args.value, 'record') ?? [args.value]).some(lacksOffset)) return NEEDS_OFFSET;
   return constraint.defaultMessage?.(args) ?? '';
 }
 

@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../../errors';
 import type { Field } from '../plan/plan';
-import { applies, checkRules } from './check-field';
+import { applies, checkRules, checkType } from './check-field';
+import { explain } from './explain';
 import type { Run } from './run';
 
 /** Honours `@ValidatePromise()`: gives a promise of what `bind` makes of the value, which is checked once it is there. */
@@ -17,9 +18,15 @@ export function awaitField(
   bound.catch(() => {});
   const finish = async (later: Run): Promise<void> => {
     const value = await bound;
-    if (!binding.isHalted && !applies(field, value, holder, later)) return;
+    if (!binding.isHalted && !applies(field, value, holder, later)) {
+      later.adoptOnly(binding, ({ isUnconditional }) => isUnconditional);
+      return checkType(field, value, holder, later);
+    }
     later.adopt(binding);
-    if (!later.isHalted) checkRules(field, value, holder, later);
+    if (later.isHalted) return;
+    const mark = later.count;
+    checkRules(field, value, holder, later);
+    explain(field, value, false, later, mark);
   };
   run.wait({ reason: `@ValidatePromise() on ${field.owner}.${field.name}`, isStarted: true, finish });
   return bound;

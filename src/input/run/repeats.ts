@@ -17,6 +17,7 @@ interface Frame {
  * aliases. It is 0 for whatever `JSON.parse` gives. A cycle adds nothing: the limit on depth ends that.
  */
 export function repeatsIn(root: unknown): number {
+  if (!isObject(root) || !valuesOf(root).some(isObject)) return 0;
   const sizes = new Map<object, number>();
   const stack: Frame[] = [{ values: [root], next: 0, size: 0 }];
   let repeats = 0;

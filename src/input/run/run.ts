@@ -25,6 +25,10 @@ export interface Complaint {
   readonly each?: boolean;
   /** It gives way to any other complaint about the same value. */
   readonly isFallback?: boolean;
+  /** Its message is the user's. */
+  readonly hasOwnMessage?: boolean;
+  /** It counts even within a value whose rules a `@ValidateIf` switches off. */
+  readonly isUnconditional?: boolean;
   /** It ends the run, and is the only one reported. */
   readonly isLimit?: boolean;
   /** It is about the whole input, wherever it was noticed. */
@@ -42,7 +46,7 @@ interface Wait {
 
 /** A complaint or a wait, which learns its place from the inside out as binding returns. */
 export interface Finding {
-  readonly complaint?: Complaint;
+  complaint?: Complaint;
   readonly wait?: Wait;
   readonly path: (string | number)[];
   /** The positions along the path, by which issues are sorted. */
@@ -76,6 +80,11 @@ export class Run {
     private unaudited?: unknown,
   ) {}
 
+  /** The zone of coerced times that have no offset. */
+  get timeZone(): string | undefined {
+    return this.call.timeZone ?? this.settings.timeZone;
+  }
+
   /** Begins another call. */
   take(call: ParseOptions, input: unknown): void {
     this.isTaken = true;
@@ -92,7 +101,7 @@ export class Run {
   }
 
   complain(complaint: Complaint): void {
-    if (this.failures++ < MAX_COMPLAINTS || complaint.isLimit) this.add({ complaint, path: [], order: [] });
+    if (this.failures++ < MAX_COMPLAINTS || this.mustRecord(complaint)) this.add({ complaint, path: [], order: [] });
   }
 
   wait(wait: Wait): void {
@@ -122,9 +131,18 @@ export class Run {
 
   adopt(fork: Run): void {
     const room = this.failures < MAX_COMPLAINTS || fork.isHalted;
-    for (const finding of fork.findings) if (room || finding.wait) this.add(finding);
+    for (const finding of fork.findings)
+      if (room || finding.wait || this.mustRecord(finding.complaint!)) this.add(finding);
     this.failures += fork.failures;
     this.isHalted ||= fork.isHalted;
+  }
+
+  /** Adopts only the complaints that `counts` picks. */
+  adoptOnly(fork: Run, counts: (complaint: Complaint) => boolean | undefined): void {
+    for (const finding of fork.findings) {
+      if (!finding.complaint || !counts(finding.complaint)) continue;
+      if (this.failures++ < MAX_COMPLAINTS || this.mustRecord(finding.complaint)) this.add(finding);
+    }
   }
 
   /** Whether a container at this depth and of this size may be read. If not, the run halts. */
@@ -144,7 +162,7 @@ export class Run {
   /** Whether shared references leave the value small enough to read. If not, the run halts. */
   admitsRepeats(value: unknown): boolean {
     const limit = Math.max(MOST_REPEATS, 10 * this.settings.maxItems);
-    if (typeof value !== 'object' || limit === Infinity || repeatsIn(value) <= limit) return true;
+    if (limit === Infinity || repeatsIn(value) <= limit) return true;
     this.halt('maxItems', limit, `must repeat no more than ${limit} values through shared references`, true);
     return false;
   }
@@ -161,6 +179,11 @@ export class Run {
     const describe = (property: string): string => `${property || 'input'} ${text}`;
     this.complain({ rule, params: [limit], isLimit: true, hasNoPath, describe });
     this.isHalted = true;
+  }
+
+  /** An unconditional complaint may be the only one that is adopted, so a flood of others must not crowd it out. */
+  private mustRecord({ isLimit, isUnconditional }: Complaint): boolean {
+    return !!isLimit || (!!isUnconditional && this.count < 2 * MAX_COMPLAINTS);
   }
 
   private add(finding: Finding): void {

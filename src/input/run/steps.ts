@@ -1,6 +1,9 @@
 import type { Coerce, Data, Field } from '../plan/plan';
-import { bindField, bindTransformed, coerces, fillField, inspectField } from './bind-field';
-import { applies, checkRules, placeField } from './check-field';
+import { coerces } from './coerce';
+import { explain } from './explain';
+import { bindTransformed } from './transform';
+import { bindField, fillField, inspectField } from './bind-field';
+import { applies, checkRules, checkType, placeField } from './check-field';
 import { awaitField } from './promised';
 import type { Run } from './run';
 
@@ -46,26 +49,34 @@ export function transformedStep(
   coerce: Coerce,
 ): unknown {
   const mark = run.count;
-  const bound = bindTransformed(value, { field, holder, input, coerce: coerces(field, coerce) }, run, depth + 1);
+  const site = { field, holder, input, coerce: coerces(field, coerce) };
+  const bound = run.admitsRepeats(value) ? bindTransformed(value, site, run, depth + 1) : value;
   if (run.count !== mark) placeField(field, input, run, mark);
   return bound;
 }
 
-/** Runs the field's rules on its bound value, if its conditions hold. */
+/** Runs the field's rules on its bound value, if its conditions hold. It gives whether they do. */
 export function checkStep(
   field: Field,
   value: unknown,
   holder: object,
   input: Data | undefined,
   run: Run,
+  coerce: Coerce,
   fork: Run | undefined,
-): void {
+): boolean {
   const mark = run.count;
   const isPromised = field.awaits && value instanceof Promise;
   const isChecked = isPromised || applies(field, value, holder, run);
-  if (isChecked && !isPromised) checkRules(field, value, holder, run);
-  if (run.count !== mark) placeField(field, input, run, mark);
-  if (isChecked && fork) run.adopt(fork);
+  if (!isChecked) checkType(field, value, holder, run);
+  else if (!isPromised) checkRules(field, value, holder, run);
+  if (run.count !== mark) {
+    explain(field, value, coerces(field, coerce), run, mark);
+    placeField(field, input, run, mark);
+  }
+  if (fork && isChecked) run.adopt(fork);
+  else if (fork?.failures) run.adoptOnly(fork, ({ isUnconditional }) => isUnconditional);
+  return isChecked;
 }
 
 /** Checks what is nested in a value that an instance holds. */
@@ -82,7 +93,11 @@ export function inspectAndCheckStep(field: Field, value: unknown, holder: object
     bindLater(field, value, holder, undefined, run, depth, false);
   } else if (applies(field, value, holder, run)) {
     inspectField(field, value, holder, run, depth);
+    const beforeRules = run.count;
     if (!run.isHalted) checkRules(field, value, holder, run);
+    if (run.count !== beforeRules) explain(field, value, false, run, beforeRules);
+  } else {
+    checkType(field, value, holder, run);
   }
   if (run.count !== mark) placeField(field, undefined, run, mark);
 }
