@@ -3,9 +3,11 @@ import { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { Handles, Idempotent, Named, Query, TransientError, idempotency, retry, transaction } from 'cqs-pipeline';
+import { Authorize, Handles, Idempotent, Named, Query, TimeoutError, TransientError } from 'cqs-pipeline';
+import { authorization, idempotency, retry, timeout, transaction } from 'cqs-pipeline';
 import { Database, postgresIdempotencyStore, postgresTransactions } from 'cqs-pipeline/postgres';
 import { Pool } from 'pg';
+import { injectable } from 'tsyringe';
 import { busOf, operation, rejectionOf } from '../../support/buses';
 import { describeWithPostgres } from '../../support/servers';
 import { until } from '../../support/servers/until';
@@ -47,6 +49,48 @@ describeWithPostgres('postgresTransactions, when work is given up', (server) => 
     expect(await Promise.all(asking)).to.eql(Array(6).fill('gone'));
     expect((await pool.query("SELECT nextval('started')::int AS n")).rows).to.eql([{ n: 1 }]);
   });
+
+  it('frees the pool when slow queries time out', async () => {
+    const pool = poolWith({ max: 2 });
+    const bus = busOn(pool, [AskHandler], timeout({ ms: 300 }));
+    const errors = await Promise.all(Array.from({ length: 6 }, () => rejectionOf(bus.send(Ask, { text: statement }))));
+    for (const error of errors) expect(error).to.be.instanceOf(TimeoutError);
+    await until(() => pool.idleCount === pool.totalCount && pool.waitingCount === 0);
+    await untilSleeping(admin.client, statement, 0);
+  });
+
+  it('bounds the lookup of a key by timeout() while the pool is full', async () => {
+    const pool = poolWith({ max: 1 });
+    const Pay = operation('Pay', () => {}, { marks: [Idempotent()] });
+    Named('pay')(Pay);
+    const bus = busOn(pool, [Pay], idempotency({ store: postgresIdempotencyStore(pool) }), timeout({ ms: 50 }));
+    const held = await pool.connect();
+    const error = await rejectionOf(bus.send(Pay, {}, { idempotencyKey: 'key' })).finally(() => held.release());
+    expect(error).to.be.instanceOf(TimeoutError);
+  });
+
+  for (const way of ['Database', 'pool.query', 'pool.connect']) {
+    it(`ends a policy's wait for the pool on an abort, through ${way}`, async () => {
+      const [pool, caller] = [poolWith({ max: 1 }), new AbortController()];
+      const transactions = postgresTransactions(pool);
+      const joining = way === 'Database' ? undefined : transactions.pool;
+      @injectable()
+      class IsMember {
+        constructor(readonly db: Database) {}
+        async allows() {
+          await (way === 'pool.connect' ? joining!.connect() : ((joining ?? this.db) as Database).query('SELECT 1'));
+          return true;
+        }
+      }
+      const Guarded = operation('Guarded', () => {}, { marks: [Authorize(IsMember)] });
+      const bus = busOf([Guarded], [authorization(), transaction(transactions)]);
+      const held = await pool.connect();
+      const leaving = rejectionOf(bus.send(Guarded, {}, { principal: { id: 'member' }, signal: caller.signal }));
+      await until(() => pool.waitingCount === 1);
+      caller.abort('gone');
+      expect(await leaving.finally(() => held.release())).to.equal('gone');
+    });
+  }
 
   it('never starts the lookup of a key whose caller has left', async () => {
     const [pool, caller] = [poolWith({ max: 1 }), new AbortController()];
