@@ -3,11 +3,11 @@ import { ConfigurationError } from '../../errors';
 import { aFunction, requireOptions } from '../../options';
 import type { Context } from '../../pipeline';
 import type { PostgresClient, Reply } from './clients';
-import { Database } from './database';
 import { driverOf } from './drivers/driver-of';
 import { rethrowAsTransient, sqlStateOf } from './failures';
 import { levelOf } from './level';
 import { FORMAT_VERSION, anIdentifier, createTable, statementsOn, tableNameOf } from './records-table';
+import { givesDatabases } from './transactions';
 
 /** Options of `postgresIdempotencyStore()`. */
 export interface PostgresIdempotencyOptions<Handle = unknown> {
@@ -71,7 +71,7 @@ export function postgresIdempotencyStore<Handle = unknown>(
 
   return {
     transactional: true,
-    problemWith: ({ token }) => (options.queryIn || token === Database ? undefined : foreignRunner),
+    problemWith: (runner) => (options.queryIn || givesDatabases(runner) ? undefined : foreignRunner),
     find,
     async claim(id, call) {
       const { context } = call;

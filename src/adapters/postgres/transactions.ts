@@ -35,6 +35,13 @@ const anIsolation: OptionCheck = [
   (value) => isolations.includes(value as IsolationLevel),
 ];
 
+/** The `run` and the `fallback` of each runner that was made here. */
+const ownParts = new WeakSet<object>();
+
+/** Whether the runner is one of these, or is built around one. */
+export const givesDatabases = ({ token, run, fallback }: TransactionRunner): boolean =>
+  token === Database || ownParts.has(run) || ownParts.has(fallback as object);
+
 /**
  * The runner for `transaction()` on pg or PGlite. It makes `Database` injectable. A serialization failure, a deadlock and
  * a connection that is lost before the commit are `TransientError`s. One that is lost during the commit is an
@@ -93,6 +100,7 @@ export function postgresTransactions(
     },
     isRollback: (error) => rollbacks.has(error as object),
   };
+  ownParts.add(runner.run).add(fallback);
   // Not enumerable, so that copying or logging the runner does not count as using it.
   return Object.defineProperty(runner, 'pool', { get: () => sharing.pool }) as PostgresTransactions;
 }

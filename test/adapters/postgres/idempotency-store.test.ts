@@ -48,6 +48,16 @@ describeEachDatabase('postgresIdempotencyStore', (database) => {
     expect(await busOn(store).send(Pay, {}, call)).to.equal(1);
   });
 
+  it('needs no telling for a runner that is built around that of postgresTransactions()', async () => {
+    const real = postgresTransactions(database.client);
+    const store = postgresIdempotencyStore(database.client, { table: 'wrapped' });
+    await store.migrate();
+    const run = (work, how) => real.run(work, how);
+    for (const runner of [{ ...real, run }, { ...real, run, token: 'Db' }, { run: real.run }]) {
+      expect(await busOn(store, runner).send(Pay, {}, call)).to.equal(1);
+    }
+  });
+
   it('writes in the transaction of another runner, if it is told how', async () => {
     const real = postgresTransactions(database.client);
     let commits = false;

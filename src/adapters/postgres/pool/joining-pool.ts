@@ -8,6 +8,7 @@ import { controlsIn } from './control-statements';
 import { JoinedLease } from './joined-lease';
 import { clientOver, queryOn, type Target } from './lease';
 import { pgliteLease } from './pglite-lease';
+import { warnOfBarePrisma } from './prisma';
 import { watchedClient } from './watched-client';
 
 type Connected = (error: unknown, client?: PoolClient, release?: (destroy?: Error | boolean) => void) => void;
@@ -62,9 +63,23 @@ export function joiningPool(driver: Driver): Pool {
   };
   // Prisma and Drizzle ask `instanceof Pool`, so PGlite gets a pool too, which never connects.
   return new Proxy(driver.pool ?? new (loadPg().Pool)(), {
-    get: (pool, key) => overrides[key] ?? Reflect.get(pool, key),
+    get(pool, key) {
+      if (key === 'on') warnOfBarePrisma();
+      return overrides[key] ?? Reflect.get(pool, key);
+    },
+    has(pool, key) {
+      // The constructor of pg's pool asks its settings for this. The new pool would be outside every transaction.
+      if (key === 'password') throw takenForSettings();
+      return Reflect.has(pool, key);
+    },
   });
 }
 
 const needsClient = (what: string): Error =>
   new ConfigurationError(`${what} needs a client of its own. Take one with pool.connect(), and not pool.query().`);
+
+const takenForSettings = (): Error =>
+  new ConfigurationError(
+    'transactions.pool was taken for the settings of a new Pool, whose statements would join no transaction. Prisma ' +
+      'does that if it has a copy of pg of its own. Run "npm ls pg", and upgrade or dedupe until there is one.',
+  );

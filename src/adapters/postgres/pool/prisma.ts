@@ -1,3 +1,4 @@
+import { emitWarning } from '../../../errors';
 import { ambient } from '../ambient';
 
 /** The tick that the operations of each call are waiting for. */
@@ -11,20 +12,33 @@ function tickOf(call: object): Promise<void> {
   return tick;
 }
 
+async function inOwnTick(operation: { args: unknown; query(args: unknown): unknown }): Promise<unknown> {
+  await tickOf(ambient() ?? NO_CALL);
+  return operation.query(operation.args);
+}
+
+let needsNoWarning = false;
+
 /**
  * Give it to the last `$extends` of a Prisma client on `transactions.pool`. Prisma sends the `findUnique` calls and
  * `$transaction([…])` lists of one tick together, which would run one command's in another's transaction. This gives
  * each call a tick of its own, within which Prisma still merges.
  */
-export const prismaExtension = {
-  name: 'cqs-pipeline',
-  query: {
-    async $allOperations<Args, Result>(operation: {
-      args: Args;
-      query: (args: Args) => PromiseLike<Result>;
-    }): Promise<Result> {
-      await tickOf(ambient() ?? NO_CALL);
-      return operation.query(operation.args);
-    },
-  },
-};
+export function prismaExtension<Client extends { $extends: unknown }>(client: Client): Client {
+  needsNoWarning = true;
+  const extendable = client as { $extends(extension: object): Client };
+  return extendable.$extends({ name: 'cqs-pipeline', query: { $allOperations: inOwnTick } });
+}
+
+/**
+ * Call it when someone listens to the pool, as Prisma's adapter does when it connects. Only the stack tells that it is
+ * Prisma. It is no error, because a program with a client for each attempt is safe without the extension.
+ */
+export function warnOfBarePrisma(): void {
+  if (needsNoWarning || !new Error().stack?.includes('PrismaPgAdapterFactory')) return;
+  needsNoWarning = true;
+  emitWarning(
+    "Prisma uses transactions.pool without prismaExtension, so one command's reads can run in another's transaction. " +
+      'Write: new PrismaClient({ adapter }).$extends(prismaExtension)',
+  );
+}

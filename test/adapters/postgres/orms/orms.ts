@@ -49,11 +49,10 @@ export const orms: Record<string, Orm> = {
   },
   TypeORM: {
     recipe: 'typeorm',
-    guardsWrites: true,
     async notesOn({ dataSource, Note }) {
       await dataSource.initialize();
       const on = (manager, repository = manager.getRepository(Note)): Notes => ({
-        add: (id) => manager.transaction((inner) => inner.insert(Note, { id })),
+        add: (id) => repository.insert({ id }),
         likesOf: async (id) => (await repository.findOneBy({ id }))?.likes,
         setLikes: (id, likes) => repository.save({ id, likes }),
         raw: (text) => manager.query(text),
@@ -119,5 +118,5 @@ export const NOTES_TABLE = 'CREATE TABLE notes (id int PRIMARY KEY, likes int NO
 export async function openOrm({ recipe, notesOn }: Orm, client) {
   const database = await databaseOf(recipe, client);
   const decorators = database.entityManagers ? [database.entityManagers] : [];
-  return { notes: await notesOn(database), transactions: database.transactions, decorators };
+  return { ...database, notes: await notesOn(database), decorators };
 }

@@ -34,6 +34,16 @@ describe('the type of transactions.pool', function () {
       import { postgresTransactions } from 'cqs-pipeline/postgres';`;
     files.set('pglite.ts', `${start} export const pool: import('pg').Pool = postgresTransactions(new PGlite()).pool;`);
     files.set('wrong.ts', `${start} export const pool: string = postgresTransactions(new PGlite()).pool;`);
+    files.set(
+      'prisma/src/extended.ts',
+      `import { prismaExtension } from 'cqs-pipeline/postgres';
+      import type { PrismaClient } from './generated/client';
+      declare const client: PrismaClient;
+      const prisma = client.$extends({ client: { $ping: () => 1 } }).$extends(prismaExtension);
+      export const kept: number = prisma.$ping();
+      // @ts-expect-error
+      void prisma.note.create({ data: { id: 'one' } });`,
+    );
     const faulty = [...typeCheck(files)].filter(([, errors]) => errors.length > 0);
     expect(
       faulty.map(([file]) => file),
