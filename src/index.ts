@@ -72,6 +72,7 @@ export {
   type Outcome,
 } from './errors';
 export {
+  Describe,
   HasMediaType,
   IsNotBlank,
   IsNotDefault,
@@ -84,6 +85,7 @@ export {
   schemaOf,
   type CheckOptions,
   type Defaulted,
+  type Description,
   type Fields,
   type Input,
   type ParseOptions,

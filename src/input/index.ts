@@ -2,6 +2,11 @@
 import './metadata/validator-version';
 export { fieldsOf, type Fields } from './fields-of';
 export type { Defaulted, Input } from './input-type';
+export { Describe, annotationsOf, type Description } from './json-schema/describe';
+export type { ResponseView, Side } from './json-schema/describing';
+export { JsonSchemas, jsonSchemaOf } from './json-schema/json-schemas';
+export type { JsonSchema } from './json-schema/keywords';
+export { inTarget } from './json-schema/targets';
 export { messagesByProperty } from './messages-by-property';
 export { declarationsOf, ownDeclarations, type Declaration } from './metadata/declarations';
 export { allSensitiveProperties, markSensitive, sensitivePropertiesOf } from './metadata/sensitive-properties';

@@ -1,8 +1,9 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { ConfigurationError, InvalidInputError, withoutStack, type Outcome } from '../errors';
 import { isClass, type Class } from '../reflection';
 import { entryOf } from './entry';
 import type { Input } from './input-type';
+import { jsonSchemaOf } from './json-schema/json-schemas';
 import type { ParseOptions, SchemaOptions } from './options';
 import type { Mode, Plan } from './plan/plan';
 import { Planner } from './plan/planner';
@@ -12,8 +13,10 @@ import type { Run } from './run/run';
 
 export { hasRules } from './validators';
 
-/** Turns input into a valid `T`. It is a Standard Schema, and its functions work without their object. */
+/** Turns input into a valid `T`. It is a Standard Schema and a Standard JSON Schema, and its functions work without their object. */
 export interface Schema<T> extends StandardSchemaV1<Input<T>, T> {
+  /** What other libraries read. `jsonSchema.input({ target: 'draft-2020-12' })` gives the JSON Schema. */
+  readonly '~standard': StandardSchemaV1.Props<Input<T>, T> & { readonly jsonSchema: StandardJSONSchemaV1.Converter };
   /** Whether some rule or validator is declared async. `parse` and `safeParse` then throw a `ConfigurationError`. */
   readonly isAsync: boolean;
   /** Gives a valid instance, or throws an `InvalidInputError`. An instance is checked and given back itself. */
@@ -53,7 +56,15 @@ export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptio
         return { ok: false, error: invalidInput(error) };
       }
     },
-    '~standard': { version: 1, vendor: 'cqs-pipeline', validate: standardValidate(check) },
+    '~standard': {
+      version: 1,
+      vendor: 'cqs-pipeline',
+      validate: standardValidate(check),
+      jsonSchema: {
+        input: ({ target }) => jsonSchemaOf(Class, 'input', settings, target),
+        output: ({ target }) => jsonSchemaOf(Class, 'output', settings, target),
+      },
+    },
   };
 }
 

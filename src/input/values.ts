@@ -68,7 +68,8 @@ export function valuesCheckerOf(
   };
 }
 
-function planValue(value: ValueContract, index: number, owner: string, planner: Planner): Field {
+/** Plans one value like a property. */
+export function planValue(value: ValueContract, index: number, owner: string, planner: Planner): Field {
   const { name, rules, type, designType, optional, literal } = value;
   const property = String(name);
   class Holder {}

@@ -38,7 +38,7 @@ export { outermostOf } from './outermost';
 export { Sender, type Principal, type Send, type SendArguments, type SendOptions } from './sender';
 export { Skip } from './skip';
 export { wouldWait } from './sync-chains';
-export { Contracts, targetOf, withTarget, type Target } from './target';
+export { Contracts, inputOptionsOf, targetOf, withTarget, type Target } from './target';
 export { addFrame, callTrail, framesOf, trailClock, type CallFrame, type Frame } from './trail';
 export type { Transaction } from './transaction';
 export { Use } from './use';

@@ -22,6 +22,8 @@ export interface Target {
   readonly copyInput: (input: unknown) => unknown;
   /** Plans the layer that takes raw input to a valid message. */
   checkInput(next: Next, options: SchemaOptions): Next;
+  /** The options that `checkInput` was given, if its input is a message. */
+  checkedWith?(): SchemaOptions | undefined;
   /** Plans the layer that holds the result to its contract. It gives `next` if there is none. */
   checkResult(next: Next, options: SchemaOptions): Next;
   /** A bounded, JSON-safe copy of a valid message, with nothing sensitive in it. */
@@ -42,11 +44,19 @@ export function targetOf(operation: Operation): Target {
   return (operation as { [TARGET]?: Target })[TARGET] ?? handlerTarget(operation);
 }
 
+/** The options with which `validation()` reads the message of one of a bus's operations, for describing it. */
+export function inputOptionsOf(operation: Operation): SchemaOptions {
+  return targetOf(operation).checkedWith?.() ?? { unknown: 'keep' };
+}
+
 function handlerTarget({ messageClass, handlerClass }: Operation): Target {
+  let checkedWith: SchemaOptions | undefined;
   return {
     hasContracts: () => false,
     copyInput: plainCopyOf,
+    checkedWith: () => checkedWith,
     checkInput(next, options) {
+      checkedWith = options;
       const check = checkerOf(messageClass!, options, refuse);
       return function validation(input, context) {
         const message = check(input, context);

@@ -5,6 +5,7 @@ export { classNameOf, hasToJSON, hasUnlistedFields, hidesState } from './objects
 export { plainCopyOf } from './plain-copy';
 export { publicDataOf } from './public-data';
 export { publicViewOf } from './public-view';
+export { responseViewOf } from './response-view';
 export { HIDDEN } from './safe-copy';
 export { Sensitive, redacted, sensitivePositionsOf } from './sensitive';
 export { readValue, writeExactValue, writeValue } from './value-format';

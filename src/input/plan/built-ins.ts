@@ -34,7 +34,8 @@ function referenceOf(name: string): Declaration {
   return references.get(name)!;
 }
 
-function wordingOf(constraint: ValidatorConstraintInterface, constraints: unknown[]): string | undefined {
+/** A rule's default message, by which it is told from another of the same name. */
+export function wordingOf(constraint: ValidatorConstraintInterface, constraints: unknown[]): string | undefined {
   const args: ValidationArguments = { value: undefined, constraints, targetName: '', object: {}, property: '' };
   try {
     return constraint.defaultMessage!(args).replace('each value in ', '');
