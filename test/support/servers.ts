@@ -1,3 +1,4 @@
+import { mariadbFolder, startMariadb } from './servers/mariadb';
 import { pgBouncerFolder } from './servers/pgbouncer';
 import { givenPostgres, ownPostgres, postgresFolder } from './servers/postgres';
 import { givenRedis, redisFolder, startRedis } from './servers/redis';
@@ -17,6 +18,11 @@ export function describeWithPostgres(title: string, suite: (server: { url: strin
 export function describeWithPgBouncer(title: string, suite: (server: { url: string }) => void) {
   const start = pgBouncerFolder && postgresFolder && ownPostgres;
   describeWith(title, start, 'pgbouncer or PostgreSQL (initdb) is not installed', suite);
+}
+
+/** A suite with an empty MariaDB of its own. */
+export function describeWithMariadb(title: string, suite: (server: { url: string }) => void) {
+  describeWith(title, mariadbFolder && startMariadb, 'MariaDB (mariadbd) is not installed', suite);
 }
 
 /** A suite with a Redis that may be shared: give keys and queues names of their own, and never flush it. */
