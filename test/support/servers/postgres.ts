@@ -25,7 +25,7 @@ export function unprivilegedUser() {
 }
 
 /** Starts an empty cluster, which does not wait for the disk. */
-async function startCluster() {
+export async function startCluster() {
   const folder = await mkdtemp(join(tmpdir(), 'cqs-pipeline-postgres-'));
   const remove = () => rm(folder, { recursive: true, force: true });
   try {

@@ -11,6 +11,7 @@ import { NOTES_TABLE, openOrm, orms, type Notes } from './orms';
 const storyOf = (error) => (error ? `${error.message}\n${storyOf(error.cause)}` : '');
 
 for (const [name, orm] of Object.entries(orms)) {
+  if (orm.needsNewerPg) continue;
   describeEachDatabase(name, (database) => contract(orm, database), { max: 5 });
 }
 

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { eq, sql as drizzleSql } from 'drizzle-orm';
 import { sql as kyselySql } from 'kysely';
 import { databaseOf } from './recipes';
@@ -15,6 +16,8 @@ interface Orm {
   readonly recipe: string;
   /** True if `add` has a transaction of its own, so that its failure can be caught. */
   readonly guardsWrites?: boolean;
+  /** True if the ORM itself cannot run on the version of pg that is under test. */
+  readonly needsNewerPg?: boolean;
   notesOn(database): Notes | Promise<Notes>;
 }
 
@@ -64,6 +67,7 @@ export const orms: Record<string, Orm> = {
   },
   Prisma: {
     recipe: 'prisma',
+    needsNewerPg: createRequire(require.resolve('@prisma/adapter-pg')).resolve('pg') !== require.resolve('pg'),
     notesOn({ prisma }) {
       const on = (db): Notes => ({
         add: (id) => db.note.create({ data: { id } }),

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { expect } from 'chai';
@@ -8,11 +9,12 @@ import { busOf, gate, operation, rejectionOf } from '../../../support/buses';
 import { describeWithPostgres } from '../../../support/servers';
 import { watchStatements } from '../cuts';
 import { poolOn } from '../databases';
-import { NOTES_TABLE } from './orms';
+import { NOTES_TABLE, orms } from './orms';
 import { databaseOf, recipe, runNode } from './recipes';
 
 describeWithPostgres('Prisma, which merges the calls of one tick', function (this: Mocha.Suite, server) {
   this.timeout(120_000);
+  if (orms.Prisma!.needsNewerPg) return;
   const database = poolOn(server);
   let prisma, transactions, folder;
   const ids = async () => (await database.client.query('SELECT id FROM notes ORDER BY id')).rows.map(({ id }) => id);
@@ -43,7 +45,7 @@ describeWithPostgres('Prisma, which merges the calls of one tick', function (thi
   beforeEach(() => database.client.query('TRUNCATE notes, authors, books'));
 
   it('gives a command the wrong transaction without the extension, which is why there is one', async () => {
-    const { PrismaClient } = require(join(folder, 'src/generated/client.js'));
+    const { PrismaClient } = createRequire(folder)(join(folder, 'src/generated/client.js'));
     const bare = new PrismaClient({ adapter: new PrismaPg(transactions.pool) });
     const found = await inOneTick(
       (id) => bare.note.create({ data: { id } }),
@@ -112,7 +114,7 @@ describeWithPostgres('Prisma, which merges the calls of one tick', function (thi
   it("shows a command's uncommitted row to no query and no outside code that reads in the same tick", async () => {
     const written = gate();
     const read = () => written.opened.then(() => prisma.note.findUnique({ where: { id: 1 }, select: { id: true } }));
-    let others;
+    const others = Promise.all([run(read, { base: Query }), read()]);
     const own = run(async () => {
       const reading = read();
       await prisma.note.create({ data: { id: 1 } });
@@ -120,7 +122,6 @@ describeWithPostgres('Prisma, which merges the calls of one tick', function (thi
       await others;
       return reading;
     });
-    others = Promise.all([run(read, { base: Query }), read()]);
     expect([await own, await others]).to.eql([{ id: 1 }, [null, null]]);
   });
 

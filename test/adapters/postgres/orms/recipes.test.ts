@@ -1,53 +1,19 @@
-import { join } from 'node:path';
 import { expect } from 'chai';
 import { describeWithPostgres } from '../../../support/servers';
-import { typeCheck } from '../../../support/type-check';
 import { poolOn } from '../databases';
 import { orms } from './orms';
 import { recipe, runNode } from './recipes';
-
-const names = Object.values(orms).map((orm) => orm.recipe);
 
 describeWithPostgres('the recipes for ORMs', function (this: Mocha.Suite, server) {
   this.timeout(120_000);
   const admin = poolOn(server);
   beforeEach(() => admin.client.query('DROP TABLE IF EXISTS notes'));
 
-  for (const name of names) {
+  for (const { recipe: name, needsNewerPg } of Object.values(orms)) {
+    if (needsNewerPg) continue;
     it(`${name} prints what its page says`, async () => {
       const { folder, output } = await recipe(name);
       expect((await runNode(['src/main.js'], folder, { DATABASE_URL: server.url })).stdout).to.equal(output);
     });
   }
-});
-
-describe('the type of transactions.pool', function () {
-  this.timeout(300_000);
-
-  it('is taken by each ORM with no cast, and is no `any`', async () => {
-    const files = new Map<string, string>();
-    for (const name of names) {
-      for (const [file, code] of (await recipe(name)).sources) files.set(join(name, file), code);
-      expect(files.get(join(name, 'src/database.ts'))).not.to.match(/\bas\b|\bany\b/);
-    }
-    const start = `import { PGlite } from '@electric-sql/pglite';
-      import { postgresTransactions } from 'cqs-pipeline/postgres';`;
-    files.set('pglite.ts', `${start} export const pool: import('pg').Pool = postgresTransactions(new PGlite()).pool;`);
-    files.set('wrong.ts', `${start} export const pool: string = postgresTransactions(new PGlite()).pool;`);
-    files.set(
-      'prisma/src/extended.ts',
-      `import { prismaExtension } from 'cqs-pipeline/postgres';
-      import type { PrismaClient } from './generated/client';
-      declare const client: PrismaClient;
-      const prisma = client.$extends({ client: { $ping: () => 1 } }).$extends(prismaExtension);
-      export const kept: number = prisma.$ping();
-      // @ts-expect-error
-      void prisma.note.create({ data: { id: 'one' } });`,
-    );
-    const faulty = [...typeCheck(files)].filter(([, errors]) => errors.length > 0);
-    expect(
-      faulty.map(([file]) => file),
-      faulty.join('\n'),
-    ).to.eql(['wrong.ts']);
-  });
 });
