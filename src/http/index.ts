@@ -1,12 +1,21 @@
 // Request → input, and result → answer. It knows no framework.
-export { CLIENT_GONE, JSON_TYPE, headersToSet, type Answer } from './answer';
-export { formatOf, malformedBody, parsedBody, type Body } from './body';
-export { Endpoints, type Endpoint, type Framework, type Incoming } from './endpoints';
-export { answerFailure } from './failures';
-export { fromFramework } from './framework-errors';
-export { correlationIdOf, idempotencyKeyOf, localeOf } from './headers';
-export type { Sources } from './merge';
+// tsyringe needs it loaded, and an app may import an adapter before all else.
+import 'reflect-metadata';
+
+export type { Endpoint, Expected, Framework, Incoming } from './endpoint';
+export { Endpoints } from './endpoints';
 export { METHODS } from './methods';
 export { hangUpOf, isUnread, serve } from './node-request';
-export { ROUTES_CHECKS, type RouteOptions, type RoutesOptions } from './options';
-export { bodyTooLarge, unsupportedMediaType } from './request-errors';
+export { ROUTES_CHECKS, type RequestParts, type RouteOptions, type RoutesOptions } from './options';
+export { formatOf, malformedBody, parsedBody, type Body } from './request/body';
+export { correlationIdOf, idempotencyKeyOf, localeOf } from './request/headers';
+export type { Sources } from './request/input-reader';
+export { RequestError, bodyTooLarge, unsupportedMediaType } from './request/request-errors';
+export { valuesOf } from './request/text-values';
+export { CLIENT_GONE, JSON_HEADERS, headersToSet, type Answer } from './response/answer';
+export type { Cookie } from './response/cookies';
+export { answerFailure } from './response/failures';
+export { fromFramework } from './response/framework-errors';
+export type { Reply } from './response/reply';
+export { PathPattern, methodsMatching, segmentsOf } from './table/path-pattern';
+export type { RouteTable } from './table/route-table';

@@ -1,4 +1,4 @@
-import type { Answer } from './answer';
+import type { Answer } from './response/answer';
 
 /** The methods that an `Allow` header may name, in its order. */
 export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;

@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
 import { LazySignal } from '../async';
-import type { Answer } from './answer';
-import type { Endpoint, Incoming } from './endpoints';
+import type { Answer } from './response/answer';
+import type { Endpoint, Incoming } from './endpoint';
 
 /** What the requests of Express and Fastify have in common. */
 export interface ParsedRequest extends Pick<IncomingMessage, 'headers'> {
@@ -25,16 +26,18 @@ export function serve<Request extends ParsedRequest, Written>(
   write: (answer: Answer) => Written,
 ): Promise<Written> {
   let isAnswered = false;
+  let isStreamed = false;
   const { method, headers, params } = request;
   const incoming: Incoming<Request> = {
     request,
     method,
     headers,
     params,
-    signal: hangUpOf(response, () => isAnswered),
+    signal: hangUpOf(response, () => isAnswered || (isStreamed && response.writableEnded)),
   };
   return endpoint(incoming).then((answer) => {
-    isAnswered = true;
+    isStreamed = answer.bytes instanceof Readable;
+    isAnswered = !isStreamed;
     return write(answer);
   });
 }

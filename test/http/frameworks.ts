@@ -84,7 +84,12 @@ export async function listen(server: Server) {
   async function call(...parts: Parameters<typeof open>) {
     const [response] = await once(open(...parts), 'response');
     const text = Buffer.concat(await response.toArray()).toString();
-    return { status: response.statusCode, headers: response.headers, body: text ? JSON.parse(text) : undefined };
+    const isJson = /json/.test(response.headers['content-type']);
+    return {
+      status: response.statusCode,
+      headers: response.headers,
+      body: text ? (isJson ? JSON.parse(text) : text) : undefined,
+    };
   }
 
   function close() {

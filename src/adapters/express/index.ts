@@ -1,2 +1,2 @@
-export type { RouteOptions, RoutesOptions } from '../../http';
+export type { Cookie, Reply, RequestParts, RouteOptions, RouteTable, RoutesOptions } from '../../http';
 export { expressRoutes, type ExpressRoutes } from './routes';

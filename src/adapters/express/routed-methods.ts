@@ -25,6 +25,11 @@ export function methodsAt(request: Request): string[] | undefined {
   return own && methodsOf([own, ...routesAt(request)]);
 }
 
+/** The methods that the app has a route of their own for at the request's path. */
+export function methodsRoutedAt(request: Request): string[] {
+  return methodsOf(routesAt(request));
+}
+
 function methodsOf(routes: readonly Route[]): string[] {
   const has = (name: string): boolean => routes.some(({ methods }) => methods._all || methods[name]);
   return METHODS.filter((method) => has(method.toLowerCase()) || (method === 'HEAD' && has('get')));

@@ -1,18 +1,7 @@
 import { ConfigurationError, InvalidInputError } from '../../errors';
-import { bodyTooLarge, formatOf, malformedBody, unsupportedMediaType, type Body } from '../../http';
+import { bodyTooLarge, formatOf, malformedBody, unsupportedMediaType, valuesOf, type Body } from '../../http';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
-
-/** The values of a query or a form. A key that is repeated gives an array. */
-export function valuesOf(entries: Iterable<[string, unknown]>): Record<string, unknown> {
-  const values: Record<string, unknown> = Object.create(null);
-  for (const [key, value] of entries) {
-    const earlier = values[key];
-    if (Array.isArray(earlier)) earlier.push(value);
-    else values[key] = earlier === undefined ? value : [earlier, value];
-  }
-  return values;
-}
 
 export async function readBody(request: Request, limit: number): Promise<Body | undefined> {
   if (request.bodyUsed) {

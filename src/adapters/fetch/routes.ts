@@ -1,9 +1,12 @@
 import type { Bus } from '../../bus';
-import { Endpoints, type RouteOptions, type RoutesOptions } from '../../http';
+import { Endpoints, valuesOf } from '../../http';
+import type { Endpoint, RouteOptions, RouteTable, RoutesOptions } from '../../http';
+import type { CommandOrQuery, ResultOf } from '../../messages';
 import { aCount } from '../../options';
-import type { CommandOrQuery } from '../../messages';
 import type { Class } from '../../reflection';
-import { readBody, valuesOf } from './read-request';
+import { mountOnHono, type HonoApp } from './hono';
+import { readBody } from './read-request';
+import { responseOf } from './response';
 
 /** Options of `fetchRoutes`. */
 export interface FetchRoutesOptions extends RoutesOptions<Request> {
@@ -11,14 +14,19 @@ export interface FetchRoutesOptions extends RoutesOptions<Request> {
   readonly bodyLimit?: number;
 }
 
-/**
- * Gives the handler for a message, or throws `ConfigurationError` if the bus cannot handle that message.
- * The path's values go under `params`, so that nothing else which a runtime passes to handlers becomes input.
- */
-export type FetchRoutes = (
-  Message: Class<CommandOrQuery>,
-  options?: RouteOptions,
-) => (request: Request, match?: { readonly params?: object | PromiseLike<object> }) => Promise<Response>;
+/** What `fetchRoutes` gives. */
+export interface FetchRoutes {
+  /**
+   * Gives the handler for a message, or throws `ConfigurationError` if the bus cannot handle that message.
+   * The path's values go under `params`, so that nothing else which a runtime passes to handlers becomes input.
+   */
+  <M extends CommandOrQuery>(
+    Message: Class<M>,
+    options?: RouteOptions<ResultOf<M>, Request>,
+  ): (request: Request, match?: { readonly params?: object | PromiseLike<object> }) => Promise<Response>;
+  /** Puts a table of routes on a Hono app. Other methods on its paths get a 405. */
+  readonly mount: (app: HonoApp, routes: RouteTable<Request>) => void;
+}
 
 /** Puts the messages of a bus behind functions from a web-standard `Request` to a `Response`, for any router. */
 export function fetchRoutes(bus: Bus, options: FetchRoutesOptions = {}): FetchRoutes {
@@ -26,25 +34,39 @@ export function fetchRoutes(bus: Bus, options: FetchRoutesOptions = {}): FetchRo
     {
       name: 'fetchRoutes',
       checks: { bodyLimit: aCount },
-      read: async ({ request, params }) => ({
-        params: await params,
-        query: valuesOf(new URL(request.url).searchParams),
-        body: await readBody(request, options.bodyLimit ?? 2 ** 20),
-      }),
+      async read({ request, params }) {
+        const { url } = request;
+        return {
+          params: await params,
+          query: url.includes('?') ? valuesOf(new URL(url).searchParams) : undefined,
+          body: await readBody(request, options.bodyLimit ?? 2 ** 20),
+          url,
+        };
+      },
     },
     bus,
     options,
   );
 
-  return function route(Message, routeOptions) {
-    const endpoint = endpoints.of(Message, routeOptions);
-    return async (request, match) => {
-      const { method, signal } = request;
-      const headers = Object.fromEntries(request.headers);
-      const answer = await endpoint({ request, method, headers, params: match?.params, signal });
-      // A server may add to the headers that it is given, and those of an answer are shared.
-      const init = { status: answer.status, headers: { ...answer.headers } as Record<string, string> };
-      return new Response(method === 'HEAD' ? null : JSON.stringify(answer.body), init);
-    };
+  function route(Message: Class<CommandOrQuery>, routeOptions?: RouteOptions<never, Request>): ReturnType<FetchRoutes> {
+    return handlerOf(endpoints.of(Message, routeOptions));
+  }
+
+  const mount: FetchRoutes['mount'] = (app, routes) => {
+    const rows = endpoints.ofTable(routes).map((row) => ({ ...row, handle: handlerOf(row.endpoint) }));
+    mountOnHono(app, rows, (request, allowed) => {
+      const { method, headers } = request;
+      return responseOf(endpoints.answerOtherMethod(request, method, Object.fromEntries(headers), allowed), method);
+    });
+  };
+
+  return Object.assign(route, { mount });
+}
+
+function handlerOf(endpoint: Endpoint<Request>): ReturnType<FetchRoutes> {
+  return async (request, match) => {
+    const { method, signal } = request;
+    const headers = Object.fromEntries(request.headers);
+    return responseOf(await endpoint({ request, method, headers, params: match?.params, signal }), method);
   };
 }

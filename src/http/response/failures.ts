@@ -1,7 +1,7 @@
-import { PipelineError, UnexpectedError } from '../errors';
-import { callOrWarn, heardErrors, warn } from '../options';
+import { PipelineError, UnexpectedError } from '../../errors';
+import { callOrWarn, heardErrors, warn } from '../../options';
 import type { Answer } from './answer';
-import type { RoutesOptions } from './options';
+import type { RoutesOptions } from '../options';
 import { problem } from './problem';
 
 /** Answers whatever was thrown, and sees to it that someone hears of a fault. It never throws. */

@@ -1,5 +1,5 @@
-import { ConfigurationError, InvalidInputError } from '../errors';
-import { isRecord } from '../input';
+import { ConfigurationError, InvalidInputError } from '../../errors';
+import { isRecord } from '../../input';
 import type { RequestHeaders } from './headers';
 import { unsupportedMediaType } from './request-errors';
 

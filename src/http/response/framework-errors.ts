@@ -1,8 +1,8 @@
-import { PipelineError } from '../errors';
+import { PipelineError } from '../../errors';
 import type { AnswerHeaders } from './answer';
-import { malformedBody } from './body';
-import { RequestError, bodyTooLarge, unsupportedMediaType } from './request-errors';
-import { checkedHeader } from './response-headers';
+import { malformedBody } from '../request/body';
+import { RequestError, bodyTooLarge, unsupportedMediaType } from '../request/request-errors';
+import { checkedHeader } from './checked-header';
 
 /** What http-errors, which Express's middleware uses, and Fastify put on an error. */
 type HttpError = Partial<Record<'status' | 'statusCode' | 'expose' | 'type' | 'code' | 'message' | 'headers', unknown>>;
@@ -10,12 +10,19 @@ type HttpError = Partial<Record<'status' | 'statusCode' | 'expose' | 'type' | 'c
 /** These would describe another body than the problem details. */
 const OF_THE_BODY = /^(content-(type|length|encoding)|transfer-encoding)$/i;
 
+/** multer and busboy put no status on their errors. */
+const OVER_A_LIMIT = /^LIMIT_(\w+_COUNT|FILE_SIZE|FIELD_VALUE)$/;
+const BROKEN_FORM = /^(Multipart: Boundary not found|Malformed part header|Unexpected end of (form|multipart data))$/;
+
 /**
  * Types a refusal by the framework or its middleware, and gives any other error back.
  * It is not for what a handler throws, where a `status` may be that of a service which the handler has called.
  */
 export function fromFramework(error: unknown): unknown {
   const { status: given, statusCode: status = given, expose, code, message } = (error ?? {}) as HttpError;
+  if (error instanceof Error && (error.name === 'MulterError' || BROKEN_FORM.test(error.message))) {
+    return OVER_A_LIMIT.test(String(code)) ? bodyTooLarge() : malformedBody('form', error);
+  }
   if (error instanceof PipelineError || typeof status !== 'number') return error;
   // Time limits and load shedding answer 503, on which clients and proxies act.
   if (status === 503) return new RequestError(503, 'unavailable', 'The service is unavailable.', { cause: error });

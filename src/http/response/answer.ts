@@ -13,7 +13,8 @@ export interface Answer {
   readonly bytes?: Uint8Array | Readable;
 }
 
-export const JSON_TYPE = 'application/json; charset=utf-8';
+/** Those of a result as JSON that no route has added to. */
+export const JSON_HEADERS: AnswerHeaders = { 'content-type': 'application/json; charset=utf-8' };
 
 /** Nobody receives it. The status is the one that access logs use for a client that has left. */
 export const CLIENT_GONE: Answer = { status: 499, headers: {}, body: undefined };

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import type { Issue, PipelineError } from '../errors';
-import { publicDataOf } from '../values';
+import type { Issue, PipelineError } from '../../errors';
+import { publicDataOf } from '../../values';
 import type { Answer } from './answer';
 
 /** RFC 9457 problem details. They have no `type`, so the title is that of the status. */
