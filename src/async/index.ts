@@ -2,5 +2,5 @@
 export { LazySignal } from './lazy-signal';
 export { andThen, isThenable, settle } from './maybe-async';
 export { onAbort } from './on-abort';
-export { Turns } from './turns';
+export { SerialQueue } from './serial-queue';
 export { untilAborted } from './until-aborted';

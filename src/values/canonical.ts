@@ -15,6 +15,9 @@ const MAX_QUOTED = 2 ** 27;
 /** Longer parts are linked, not copied: a copy at each level would take time in proportion to depth times size. */
 const LONGEST_COPIED = 256;
 
+/** Most keys and ids, for which a call of `JSON.stringify` would cost more than all else. */
+const NEEDS_NO_ESCAPE = /^[\w .:@-]{0,64}$/;
+
 const VISITING = Symbol();
 const VISITED = Symbol();
 
@@ -65,8 +68,12 @@ export class CanonicalWriter {
     return `{${joined(parts)}}`;
   }
 
+  listOf(items: readonly unknown[]): string {
+    return `[${joined(this.itemsOf(items))}]`;
+  }
+
   private textOfObject(value: object): string {
-    if (Array.isArray(value)) return `[${joined(this.itemsOf(value))}]`;
+    if (Array.isArray(value)) return this.listOf(value);
     if (types.isUint8Array(value)) return `Bytes[${Buffer.from(value).toString('base64')}]`;
     if (types.isMap(value)) return `Map[${joined(this.itemsOf(value).sort())}]`;
     if (types.isSet(value)) return `Set[${joined(this.itemsOf(value).sort())}]`;
@@ -90,7 +97,7 @@ export class CanonicalWriter {
 
   private quote(text: string): string {
     if ((this.quoted += text.length) > MAX_QUOTED) throw new TypeError('it holds too much text');
-    return JSON.stringify(text);
+    return NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
   }
 }
 

@@ -8,4 +8,4 @@ export { publicViewOf } from './public-view';
 export { responseViewOf } from './response-view';
 export { HIDDEN } from './safe-copy';
 export { Sensitive, redacted, sensitivePositionsOf } from './sensitive';
-export { readValue, writeExactValue, writeValue } from './value-format';
+export { readValue, valueReaderOf, writeExactValue, writeValue } from './value-format';

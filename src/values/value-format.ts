@@ -34,9 +34,31 @@ export function writeExactValue(value: unknown): string {
 
 /** It throws for text that is damaged, or of another version. */
 export function readValue(text: string): unknown {
+  return hasTags(text) ? decode(parse(text)) : parse(text);
+}
+
+/** For text that is read often: it is parsed once, and each call of the function gives a fresh value. */
+export function valueReaderOf(text: string): () => unknown {
+  const parsed = parse(text);
+  return hasTags(text) ? () => decode(copyOfJson(parsed)) : () => copyOfJson(parsed);
+}
+
+const hasTags = (text: string): boolean => text.includes('"$"');
+
+function parse(text: string): unknown {
   const { version, value } = JSON.parse(text);
   if (version !== VERSION) throw new TypeError(`A stored value has the format version ${version}, not ${VERSION}.`);
-  return text.includes('"$"') ? decode(value) : value;
+  return value;
+}
+
+function copyOfJson(part: unknown): unknown {
+  if (typeof part !== 'object' || part === null) return part;
+  if (Array.isArray(part)) return part.map(copyOfJson);
+  const copy: Data = { ...part };
+  for (const key in copy) {
+    if (typeof copy[key] === 'object' && Object.hasOwn(copy, key)) copy[key] = copyOfJson(copy[key]);
+  }
+  return copy;
 }
 
 function encode(value: unknown, fidelity: Fidelity): unknown {

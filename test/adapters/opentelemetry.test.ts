@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { SpanStatusCode, context, metrics, propagation, trace } from '@opentelemetry/api';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node';
@@ -105,6 +106,16 @@ describe('tracing()', () => {
     for (const error of [new cqs.TransientError(), new cqs.ConflictError()]) await bus.trySend(Fails, { error });
     const [{ dataPoints }] = (await reader.collect()).resourceMetrics.scopeMetrics[0].metrics;
     expect(dataPoints.map(({ attributes }) => attributes['error.type'])).to.eql(['transient', undefined]);
+  });
+
+  it('names the version needed, on an API from before metrics', () => {
+    const script = `require('reflect-metadata');
+      const { trace, context } = require('@opentelemetry/api');
+      require.cache[require.resolve('@opentelemetry/api')].exports = { trace, context };
+      try { require('cqs-pipeline/opentelemetry'); } catch (error) { console.log(String(error)); }`;
+    expect(String(execFileSync(process.execPath, ['-e', script], { cwd: __dirname }))).to.match(
+      /^ConfigurationError: cqs-pipeline\/opentelemetry needs @opentelemetry\/api 1.7.0 or later/,
+    );
   });
 
   it('refuses a provider in place of a tracer or a meter', () => {

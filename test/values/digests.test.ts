@@ -25,6 +25,11 @@ describe('a fingerprint', () => {
     );
   });
 
+  it('quotes each character as JSON does', () => {
+    const texts = [...Array(256).keys(), 0x2028, 0xd800].map((code) => `a${String.fromCharCode(code)}`);
+    expect(fingerprintOf(texts)).to.equal(sha256(JSON.stringify(texts)));
+  });
+
   it('is that of large input at a great depth', () => {
     const text = `${'{"a":[1,'.repeat(500)}"${'x'.repeat(900_000)}"${']}'.repeat(500)}`;
     expect(fingerprintOf(JSON.parse(text))).to.equal(sha256(text));

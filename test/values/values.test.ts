@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Exclude, Expose, Transform, Type, instanceToPlain } from 'class-transformer';
 import fc from 'fast-check';
-import { digestOf, readValue, writeValue } from '../../src/values';
+import { digestOf, readValue, valueReaderOf, writeValue } from '../../src/values';
 
 const seeded = { seed: 5, numRuns: 300 };
 const fromOutside = (value): any => readValue(writeValue(value, false));
@@ -29,14 +29,32 @@ class RowId {
 }
 
 describe('stored values', () => {
+  const key = fc.oneof(fc.constantFrom('$', 'v', '__proto__'), fc.string());
+  const anything = fc.anything({ key, withBigInt: true, withDate: true, withMap: true, withSet: true });
+
   it('come back equal', () => {
-    const key = fc.oneof(fc.constantFrom('$', 'v', '__proto__'), fc.string());
-    const anything = fc.anything({ key, withBigInt: true, withDate: true, withMap: true, withSet: true });
     fc.assert(
       fc.property(anything, (value) => void expect(fromOutside(value)).to.eql(value)),
       seeded,
     );
     expect(fromOutside(new Date(NaN)).getTime()).to.be.NaN;
+  });
+
+  it('come back equal from a reader each time, and share no part', () => {
+    function objectsIn(value) {
+      if (typeof value !== 'object' || value === null) return [];
+      const parts = Symbol.iterator in value ? [...value] : Object.values(value);
+      return [value, ...parts.flatMap(objectsIn)];
+    }
+    fc.assert(
+      fc.property(anything, (value) => {
+        const read = valueReaderOf(writeValue(value, true));
+        const [first, second] = [read(), read()];
+        expect([first, second]).to.eql([value, value]);
+        expect(objectsIn(first).filter((part) => objectsIn(second).includes(part))).to.eql([]);
+      }),
+      seeded,
+    );
   });
 
   it('may hold one object twice, but no cycle, function, symbol or hidden state', () => {

@@ -5,11 +5,13 @@ import { SUCCESS, outcomeOfError, type CallOutcome } from '../../decorators';
 import { UnexpectedError } from '../../errors';
 import { optionProblems } from '../../options';
 import { ContextKey, neverWaiting, type Context, type HandlerDecorator, type Next, type Wiring } from '../../pipeline';
-import { loadPeer } from '../load-peer';
+import { loadPeer, peerTooOld } from '../load-peer';
 
 const otel = loadPeer<typeof Api>('cqs-pipeline/opentelemetry', '@opentelemetry/api', () =>
   require('@opentelemetry/api'),
 );
+// The package does not export its manifest, so only what it lacks shows its age.
+if (!otel.metrics) throw peerTooOld('cqs-pipeline/opentelemetry', '@opentelemetry/api');
 
 /** Options of `tracing()`. */
 export interface TracingOptions {

@@ -4,11 +4,11 @@ import { CanonicalWriter, hasUnlistedFields, hidesState } from '../../values';
 /** The canonical text of `[realm, audience, locale, input]`. It throws if it could not tell this call from another. */
 export function keyTextOf(message: object, context: Context, realm: string, shared: boolean | 'tenant'): string {
   const writer = new CanonicalWriter('typed');
-  const audience = audienceOf(context, shared).map((part) => writer.textOf(part));
+  const audience = writer.listOf(audienceOf(context, shared));
   // The message's own class name stays out of the key, so that a rename or a minifier changes nothing.
   const input =
     hidesState(message) || hasUnlistedFields(message) ? writer.textOf(message) : writer.propertiesOf(message);
-  return `["${realm}",[${audience.join()}],${writer.textOf(context.locale ?? null)},${input}]`;
+  return `["${realm}",${audience},${writer.textOf(context.locale ?? null)},${input}]`;
 }
 
 function audienceOf({ principal }: Context, shared: boolean | 'tenant'): unknown[] {

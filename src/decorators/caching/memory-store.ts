@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { aCount, requireOptions } from '../../options';
+import { readValue, valueReaderOf } from '../../values';
 import type { CacheStore } from './store';
 
 /** Options of `memoryCacheStore()`. Beyond either bound, the entries that were used longest ago go. */
@@ -14,10 +15,22 @@ interface Entry {
   readonly value: string;
   readonly generation: number;
   readonly expiresAt: number;
+  /** Made at the first hit. */
+  reader: (() => unknown) | undefined;
 }
 
-/** Gives the text of a hit at once. */
-export type SyncReader = (query: string, key: string, now: number) => string | undefined;
+/** What the store knows of one query. */
+interface QueryState {
+  /** Starts the keys of its entries. It is shorter than the query's name, and each hit has to hash it. */
+  readonly prefix: string;
+  generation: number;
+}
+
+/** Gives a hit at once, as a function that makes a copy of the result. */
+export type SyncReader = (query: string, key: string, now: number) => (() => unknown) | undefined;
+
+/** A result with up to so many characters is also kept parsed. Longer ones would take too much beyond `maxBytes`. */
+const LONGEST_KEPT_PARSED = 1024;
 
 /** For each store that `memoryCacheStore` made. Such a store also takes any text as a key. */
 export const syncReaders = new WeakMap<CacheStore, SyncReader>();
@@ -30,32 +43,44 @@ export function memoryCacheStore(options: MemoryCacheOptions = {}): CacheStore {
     maxSize: options.maxBytes ?? 64 * 2 ** 20,
     sizeCalculation: ({ value }) => Buffer.byteLength(value) || 1,
   });
-  const generations = new Map<string, number>();
-  const generationOf = (query: string): number => generations.get(query) ?? 0;
+  const queries = new Map<string, QueryState>();
 
-  const readNow: SyncReader = (query, key, now) => {
-    const entry = entries.get(key + query);
-    if (!entry) return undefined;
-    if (entry.generation === generationOf(query) && now < entry.expiresAt) return entry.value;
-    entries.delete(key + query);
+  function stateOf(query: string): QueryState {
+    let state = queries.get(query);
+    if (!state) queries.set(query, (state = { prefix: `${queries.size}:`, generation: 0 }));
+    return state;
+  }
+
+  function entryOf(query: string, key: string, now: number): Entry | undefined {
+    const { prefix, generation } = stateOf(query);
+    const entry = entries.get(prefix + key);
+    if (!entry || (entry.generation === generation && now < entry.expiresAt)) return entry;
+    entries.delete(prefix + key);
     return undefined;
-  };
+  }
 
   const store: CacheStore = {
     inProcess: true,
     async read({ query, key }, time) {
-      const value = readNow(query, key, time);
-      return { ...(value !== undefined && { value }), generation: String(generationOf(query)), time };
+      const entry = entryOf(query, key, time);
+      return { ...(entry && { value: entry.value }), generation: String(stateOf(query).generation), time };
     },
     async write({ query, key, ttlMs }, value, miss) {
-      const generation = generationOf(query);
+      const { prefix, generation } = stateOf(query);
       if (miss.generation !== String(generation)) return;
-      entries.set(key + query, { value, generation, expiresAt: miss.time + ttlMs });
+      entries.set(prefix + key, { value, generation, expiresAt: miss.time + ttlMs, reader: undefined });
     },
     async invalidate(query) {
-      generations.set(query, generationOf(query) + 1);
+      stateOf(query).generation++;
     },
   };
-  syncReaders.set(store, readNow);
+  syncReaders.set(store, (query, key, now) => {
+    const entry = entryOf(query, key, now);
+    return entry && (entry.reader ??= readerOf(entry.value));
+  });
   return store;
+}
+
+function readerOf(text: string): () => unknown {
+  return text.length <= LONGEST_KEPT_PARSED ? valueReaderOf(text) : () => readValue(text);
 }

@@ -95,7 +95,7 @@ export function readThrough(next: Next, operation: Wiring, settings: CacheSettin
     // A transaction has to see its own writes, and nobody else may.
     const key = context.transaction === undefined ? keyOf(message as object, context) : undefined;
     if (key === undefined) return next(message, context);
-    const hit = readNow?.(query, key, operation.clock.now());
-    return hit === undefined ? answer(message as object, context, key) : readValue(hit);
+    const copyHit = readNow?.(query, key, operation.clock.now());
+    return copyHit ? copyHit() : answer(message as object, context, key);
   };
 }

@@ -1,4 +1,4 @@
-import { LazySignal, Turns, onAbort, untilAborted } from '../../async';
+import { LazySignal, SerialQueue, onAbort, untilAborted } from '../../async';
 import { ConfigurationError } from '../../errors';
 import { isPlain } from '../../input';
 import { outermostOf, type Context, type Next, type Transaction } from '../../pipeline';
@@ -17,12 +17,12 @@ export class OpenTransaction implements Transaction {
   private outcome: Outcome | undefined;
   /** True once the attempt has ended, or has been given up. */
   private isClosed = false;
-  /** Set once the attempt and the last steps have succeeded, so that only the commit is left. */
+  /** Set once the attempt and the work before the commit have succeeded, so that only the commit is left. */
   private finished: { readonly result: unknown } | undefined;
-  private readonly lastSteps: (() => unknown)[] = [];
+  private readonly beforeCommitWork: (() => unknown)[] = [];
   private readonly endWork: EndWork[] = [];
   /** Savepoints form a stack, so nested commands run one at a time: one's rollback would undo the others' writes. */
-  private savepoints: Turns | undefined;
+  private savepoints: SerialQueue | undefined;
   /** Aborts when the attempt ends, so that a nested command that was not awaited is not committed in part. */
   private closing: LazySignal | undefined;
   /** The abort of a nested command that came too late for it to be undone on its own. */
@@ -38,18 +38,18 @@ export class OpenTransaction implements Transaction {
 
   beforeCommit(work: () => unknown): void {
     if (this.isClosed) throw this.tooLate();
-    this.lastSteps.push(work);
+    this.beforeCommitWork.push(work);
   }
 
   afterEnd(work: EndWork): void {
     if (this.outcome === undefined) this.endWork.push(work);
     else if (this.outcome === 'committed' && this.parent) this.parent.afterEnd(work);
-    else void this.tell(work, this.outcome);
+    else void this.runOrReport(work, this.outcome);
   }
 
   run(attempt: Next, message: unknown): Promise<unknown> {
     const { parent, context, runner } = this;
-    if (parent) return (parent.savepoints ??= new Turns()).take(() => this.transact(attempt, message));
+    if (parent) return (parent.savepoints ??= new SerialQueue()).add(() => this.transact(attempt, message));
     const transacting = this.transact(attempt, message);
     return runner.guardsStatements || !context.givenSignal ? transacting : this.unlessAbandoned(transacting);
   }
@@ -61,7 +61,7 @@ export class OpenTransaction implements Transaction {
     let calls = 0;
     const work = (handle: unknown): Promise<void> => {
       // A second call would reuse the first one's scoped dependencies and events.
-      if (++calls === 1) return this.perform(handle, attempt, message);
+      if (++calls === 1) return this.runAttempt(handle, attempt, message);
       return Promise.reject(new ConfigurationError(`${RUNNER} called its work twice. Leave retries to retry().`));
     };
     try {
@@ -81,17 +81,17 @@ export class OpenTransaction implements Transaction {
     }
   }
 
-  private async perform(handle: unknown, attempt: Next, message: unknown): Promise<void> {
+  private async runAttempt(handle: unknown, attempt: Next, message: unknown): Promise<void> {
     this.handle = handle;
     let result: unknown;
     try {
       this.refuseIfUnwanted();
-      result = await this.watch(attempt(message, this.context.with({ transaction: this })));
+      result = await this.untilUnwanted(attempt(message, this.context.with({ transaction: this })));
     } finally {
       this.close();
-      if (this.savepoints) await this.savepoints.over;
+      if (this.savepoints) await this.savepoints.idle;
     }
-    for (const step of this.lastSteps) await step();
+    for (const step of this.beforeCommitWork) await step();
     this.refuseIfUnwanted();
     this.finished = { result };
   }
@@ -100,13 +100,13 @@ export class OpenTransaction implements Transaction {
    * Ends the work when it is no longer wanted, if that is safe. With most ORMs it is not: after the rollback, the
    * handler's next statement would be committed on its own, or run in the transaction of another command.
    */
-  private watch(running: unknown): unknown {
+  private untilUnwanted(running: unknown): unknown {
     const { parent, context, runner } = this;
     if (!parent) {
       return runner.guardsStatements ? untilAborted(Promise.resolve(running), context.givenSignal) : running;
     }
-    const ending = Promise.resolve(running);
-    const wanted = untilAborted(untilAborted(ending, context.givenSignal), (parent.closing ??= new LazySignal()));
+    const attempt = Promise.resolve(running);
+    const wanted = untilAborted(untilAborted(attempt, context.givenSignal), (parent.closing ??= new LazySignal()));
     if (runner.guardsStatements) return wanted;
 
     // A sender that went on beside the open savepoint would lose its writes to the rollback.
@@ -114,7 +114,7 @@ export class OpenTransaction implements Transaction {
     if (limit) limit.awaitsAttempt = true;
     return wanted.catch(async (error) => {
       const isAllAborted = (outermostOf(this) as OpenTransaction).context.aborted;
-      if (isAllAborted || !isBlank(this.handle)) await ending.catch(() => {});
+      if (isAllAborted || !isBlank(this.handle)) await attempt.catch(() => {});
       throw error;
     });
   }
@@ -147,7 +147,7 @@ export class OpenTransaction implements Transaction {
   private async runEndWork(outcome: Outcome): Promise<void> {
     for (const work of this.endWork.splice(0)) {
       if (outcome === 'committed' && this.parent) this.parent.afterEnd(work);
-      else await beyondTimeLimit(this.context, () => this.tell(work, outcome));
+      else await beyondTimeLimit(this.context, () => this.runOrReport(work, outcome));
     }
   }
 
@@ -163,7 +163,7 @@ export class OpenTransaction implements Transaction {
     );
   }
 
-  private async tell(work: EndWork, outcome: Outcome): Promise<void> {
+  private async runOrReport(work: EndWork, outcome: Outcome): Promise<void> {
     try {
       await work(outcome);
     } catch (error) {

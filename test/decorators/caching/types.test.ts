@@ -43,6 +43,7 @@ describe('a result that is cached in memory', () => {
     'a subclass of Date': [() => new Day(5), (day) => day.getTime()],
     'an array with a field': [() => Object.assign([1], { total: 9 }), (page) => [page.length, page.total]],
     'an object of no prototype': [() => Object.assign(Object.create(null), { $: 1 }), (row) => row.$],
+    'a long list': [() => Array.from({ length: 500 }, (_, day) => new Date(day)), (days) => days[499].getTime()],
     'an instance': [() => new Account(), (account) => account.secret],
   };
   for (const [kind, [make, read]] of Object.entries(copied)) {

@@ -1,4 +1,4 @@
-import { Turns, untilAborted } from '../../../async';
+import { SerialQueue, untilAborted } from '../../../async';
 import type { PGlite, Queryable, Reply } from '../clients';
 import type { Connection, Driver, Signal, Statement } from './driver';
 import { queryAsPg } from './pglite-as-pg';
@@ -8,10 +8,10 @@ export function pgliteDriver(database: PGlite): Driver {
   checkInstalledPGlite(database);
   let isRecent = false;
   // PGlite has a queue of its own, but a statement cannot leave it.
-  const turns = new Turns();
+  const queue = new SerialQueue();
   const inTurn = <T>(signal: Signal, job: () => Promise<T>): Promise<T> =>
     untilAborted(
-      turns.take(() => (signal?.aborted ? Promise.reject(signal.reason) : job())),
+      queue.add(() => (signal?.aborted ? Promise.reject(signal.reason) : job())),
       signal,
     );
 

@@ -1,5 +1,5 @@
 import type { QueryConfig, Submittable } from 'pg';
-import { Turns } from '../../../async';
+import { SerialQueue } from '../../../async';
 import { ConfigurationError } from '../../../errors';
 import { ambient } from '../ambient';
 import type { Reply } from '../clients';
@@ -17,13 +17,13 @@ export class JoinedLease implements Lease {
   /** Why BEGIN failed. The statements after it are told, as Knex would swallow the error of BEGIN itself. */
   private failure: { readonly error: unknown } | undefined;
   /** A caller need not await BEGIN before it sends the next statement. */
-  private readonly order = new Turns();
+  private readonly order = new SerialQueue();
 
   constructor(private readonly home: Level) {}
 
   run(statement: QueryConfig): Promise<Reply> {
     const [control] = controlsIn(statement.text);
-    return control ? this.order.take(() => this.obey(control, statement)) : this.send(statement);
+    return control ? this.order.add(() => this.obey(control, statement)) : this.send(statement);
   }
 
   submit(submittable: Submittable): void {
@@ -32,12 +32,12 @@ export class JoinedLease implements Lease {
   }
 
   release(): void {
-    void this.order.take(() => this.end('rollback'));
+    void this.order.add(() => this.end('rollback'));
   }
 
   /** The turn is not kept while the statement waits, as it may wait for a nested command that uses this client. */
   private async send(statement: Statement): Promise<Reply> {
-    await this.order.over;
+    await this.order.idle;
     if (this.failure) throw this.failure.error;
     const context = ambient()?.context;
     if (context?.aborted && ambient()!.level?.session === this.home.session) throw context.signal.reason;

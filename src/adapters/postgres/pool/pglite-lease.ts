@@ -1,5 +1,5 @@
 import type { QueryConfig } from 'pg';
-import { Turns, onAbort } from '../../../async';
+import { SerialQueue, onAbort } from '../../../async';
 import type { Reply } from '../clients';
 import type { Connection, Driver, Signal } from '../drivers/driver';
 import { noCursors } from '../drivers/pglite-as-pg';
@@ -11,7 +11,7 @@ import type { Lease } from './lease';
  * several clients at once.
  */
 export function pgliteLease(driver: Driver, signal: Signal): Lease {
-  const turns = new Turns();
+  const queue = new SerialQueue();
   let reserved: Connection | undefined;
 
   async function giveBack(): Promise<void> {
@@ -31,15 +31,15 @@ export function pgliteLease(driver: Driver, signal: Signal): Lease {
     }
   }
 
-  const unsubscribe = onAbort(signal, () => void turns.take(giveBack));
+  const unsubscribe = onAbort(signal, () => void queue.add(giveBack));
   return {
-    run: (statement) => turns.take(() => run(statement)),
+    run: (statement) => queue.add(() => run(statement)),
     submit() {
       throw noCursors();
     },
     release() {
       unsubscribe();
-      void turns.take(giveBack);
+      void queue.add(giveBack);
     },
   };
 }
