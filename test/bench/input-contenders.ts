@@ -74,6 +74,21 @@ function strict(properties: object, optional?: string): object {
   return { type: 'object', properties, required, additionalProperties: false };
 }
 
+export const zodOrder = z.strictObject({
+  customerId: z.uuid(),
+  priority: z.enum(Priority),
+  isGift: z.boolean(),
+  note: z.string().max(200).nullish(),
+  address: z.strictObject({
+    street: z.string().min(1).max(100),
+    city: z.string().min(1).max(60),
+    zip: z.string().min(1).max(12),
+  }),
+  lines: z.array(
+    z.strictObject({ sku: z.string().regex(SKU), quantity: z.int().min(1).max(1000), price: z.number().min(0) }),
+  ),
+});
+
 /** Every contender, for the order and for the flat command. */
 export async function contenders() {
   const { type } = await import('arktype');
@@ -85,22 +100,7 @@ export async function contenders() {
     [OURS]: ours(Order),
     [INTERPRETED]: interpreted(Order),
     [STOCK]: stock(Order),
-    [ZOD]: zod(
-      z.strictObject({
-        customerId: z.uuid(),
-        priority: z.enum(Priority),
-        isGift: z.boolean(),
-        note: z.string().max(200).nullish(),
-        address: z.strictObject({
-          street: z.string().min(1).max(100),
-          city: z.string().min(1).max(60),
-          zip: z.string().min(1).max(12),
-        }),
-        lines: z.array(
-          z.strictObject({ sku: z.string().regex(SKU), quantity: z.int().min(1).max(1000), price: z.number().min(0) }),
-        ),
-      }),
-    ),
+    [ZOD]: zod(zodOrder),
     [AJV]: ajv(
       strict(
         {
