@@ -20,7 +20,7 @@ export function passesCode(rule: Rule, field: Field, value: Code, scope: Scope):
   return COVERED.has(rule.name) && !field.shape.collection ? js`(${usual})` : js`((${usual}) || ${test})`;
 }
 
-function usualCase({ name, params = [] }: Rule, field: Field, value: Code, scope: Scope): Code | undefined {
+function usualCase({ name, test, params = [] }: Rule, field: Field, value: Code, scope: Scope): Code | undefined {
   const [first, second] = params;
   const isString = js`typeof ${value} === 'string'`;
   const isNumber = js`typeof ${value} === 'number'`;
@@ -34,7 +34,7 @@ function usualCase({ name, params = [] }: Rule, field: Field, value: Code, scope
     case 'isInt':
       return js`${isNumber} && (${value} | 0) === ${value}`;
     case 'isNumber':
-      return js`${isNumber} && ${value} - ${value} === 0`;
+      return test === Number.isFinite ? js`${isNumber} && ${value} - ${value} === 0` : undefined;
     case 'min':
       return js`${isNumber} && ${value} >= ${scope.ref(first)}`;
     case 'max':

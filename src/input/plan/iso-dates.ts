@@ -1,21 +1,66 @@
 const DATE_TIME =
-  /^(\d{4})-(\d\d)-(\d\d)(?:[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,3})\d*)?)?(Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/i;
+  /^\d\d\d\d-\d\d-\d\d(?:[Tt ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:[Zz]|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?))?$/;
 const CALENDAR_DAY = /^([+-]?\d{4})-?(\d\d)-?(\d\d)(?!\d)/;
 const LAST_ORDINAL_DAY = /^([+-]?\d{4})-?366(?!\d)/;
 const LAST_WEEK = /^([+-]?\d{4})-?W53/;
 const THURSDAY = 4;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const DAY_LENGTH = 'YYYY-MM-DD'.length;
+const ZERO = '0'.charCodeAt(0);
+const COLON = ':'.charCodeAt(0);
+const MINUS = '-'.charCodeAt(0);
+const PLUS = '+'.charCodeAt(0);
+const POINT = '.'.charCodeAt(0);
+const COMMA = ','.charCodeAt(0);
 
-/** The moment that a real date (at midnight UTC) or a time with an offset stands for. */
+/** The source of a pattern for any day from the year 1000 on, but for 29 February. */
+export const SURELY_REAL_DAY = String.raw`[1-9]\d\d\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)`;
+
+/** The source of a pattern for the time that follows a day, as programs write it. */
+export const USUAL_TIME = String.raw`T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)`;
+
+/**
+ * The moment that a real date (at midnight UTC) or a time with an offset stands for. The parts are read by their
+ * positions, because captures and `Date.UTC` are slow.
+ */
 export function parseDate(text: string): Date | undefined {
-  const parts = DATE_TIME.exec(text);
-  if (!parts) return undefined;
-  const [, year, month, day, hour, minute = 0, second = 0, fraction = '', zone, sign, hours = 0, minutes = 0] = parts;
-  if (!dayExists(+year!, +month!, +day!) || (hour && !zone)) return undefined;
-  const offset = (sign === '-' ? -1 : 1) * (+hours * 60 + +minutes);
-  // Date.UTC reads the years 0 to 99 as 1900 to 1999. The calendar repeats after 400 years, or 146,097 days.
-  const shifted = Date.UTC(+year! + 400, +month! - 1, +day!, +(hour ?? 0), +minute - offset, +second);
-  return new Date(shifted - 146_097 * 86_400_000 + +fraction.padEnd(3, '0'));
+  if (!DATE_TIME.test(text)) return undefined;
+  const year = twoDigits(text, 0) * 100 + twoDigits(text, 2);
+  const month = twoDigits(text, 5);
+  const day = twoDigits(text, 8);
+  if (!dayExists(year, month, day)) return undefined;
+  return new Date(daysSince1970(year, month, day) * 86_400_000 + (text.length > DAY_LENGTH ? timeOf(text) : 0));
+}
+
+/** The milliseconds from midnight UTC to the time in text that matches `DATE_TIME`. */
+function timeOf(text: string): number {
+  let time = twoDigits(text, 11) * 3_600_000 + twoDigits(text, 14) * 60_000;
+  let at = 16;
+  if (text.charCodeAt(at) === COLON) {
+    time += twoDigits(text, 17) * 1000;
+    at = 19;
+  }
+  let sign = text.charCodeAt(at++);
+  if (sign === POINT || sign === COMMA) {
+    for (let unit = 100; (sign = text.charCodeAt(at++)) >= ZERO && sign < COLON; unit = Math.trunc(unit / 10)) {
+      time += (sign - ZERO) * unit;
+    }
+  }
+  if (sign !== PLUS && sign !== MINUS) return time;
+  const offset = twoDigits(text, at) * 60 + (text.length > at + 2 ? twoDigits(text, text.length - 2) : 0);
+  return time + (sign === PLUS ? -60_000 : 60_000) * offset;
+}
+
+function twoDigits(text: string, at: number): number {
+  return (text.charCodeAt(at) - ZERO) * 10 + text.charCodeAt(at + 1) - ZERO;
+}
+
+/** Years are counted from March, which puts the leap day last. 1970 began 719,468 days after March of the year 0. */
+function daysSince1970(year: number, month: number, day: number): number {
+  const years = month > 2 ? year : year - 1;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  const daysBeforeMonth = Math.floor((153 * ((month + 9) % 12) + 2) / 5);
+  return years * 365 + leapDays + daysBeforeMonth + day - 1 - 719_468;
 }
 
 /** For a time without an offset, the moment at which the clocks of UTC show it. */

@@ -1,5 +1,15 @@
 import * as stock from 'class-validator';
-import { namesMissingDay } from './iso-dates';
+import {
+  codeTest,
+  decimalTest,
+  emailTest,
+  isMongoId,
+  isoDateTest,
+  isRfc3339Time,
+  numberStringTest,
+  numberTest,
+  urlTest,
+} from './formats';
 import type { Test } from './plan';
 import { byteLengthTest, lengthTest } from './text-length';
 
@@ -22,10 +32,7 @@ export const QUICK_TESTS = new Map<string, [decorator: (...params: never[]) => P
   ['isString', [stock.IsString, () => (value) => typeof value === 'string' || value instanceof String]],
   ['isBoolean', [stock.IsBoolean, () => (value) => typeof value === 'boolean' || value instanceof Boolean]],
   ['isInt', [stock.IsInt, () => Number.isInteger]],
-  [
-    'isNumber',
-    [stock.IsNumber, (options) => (options && Object.keys(options).length === 0 ? Number.isFinite : undefined)],
-  ],
+  ['isNumber', [stock.IsNumber, numberTest]],
   ['isArray', [stock.IsArray, () => Array.isArray]],
   ['isObject', [stock.IsObject, () => stock.isObject]],
   ['isDate', [stock.IsDate, () => stock.isDate]],
@@ -43,9 +50,18 @@ export const QUICK_TESTS = new Map<string, [decorator: (...params: never[]) => P
   ['isUuid', [stock.IsUUID, uuidTest]],
   ['isIn', [stock.IsIn, (values) => (Array.isArray(values) ? (value) => values.indexOf(value) >= 0 : undefined)]],
   ['isEnum', [stock.IsEnum, (entity) => oneOfTest(enumValues(entity))]],
-  ['isDateString', [stock.IsDateString, (options) => realDayTest((text) => stock.isISO8601(text, options))]],
-  ['isIso8601', [stock.IsISO8601, (options) => realDayTest((text) => stock.isISO8601(text, options))]],
-  ['isRFC3339', [stock.IsRFC3339, () => realDayTest(stock.isRFC3339)]],
+  ['isDateString', [stock.IsDateString, isoDateTest]],
+  ['isIso8601', [stock.IsISO8601, isoDateTest]],
+  ['isRFC3339', [stock.IsRFC3339, () => isRfc3339Time]],
+  ['isEmail', [stock.IsEmail, emailTest]],
+  ['isUrl', [stock.IsUrl, urlTest]],
+  ['isMongoId', [stock.IsMongoId, () => isMongoId]],
+  ['isNumberString', [stock.IsNumberString, numberStringTest]],
+  ['isDecimal', [stock.IsDecimal, decimalTest]],
+  ['isISO31661Alpha2', [stock.IsISO31661Alpha2, shared(codeTest(stock.isISO31661Alpha2))]],
+  ['isISO31661Alpha3', [stock.IsISO31661Alpha3, shared(codeTest(stock.isISO31661Alpha3))]],
+  ['isISO4217CurrencyCode', [stock.IsISO4217CurrencyCode, shared(codeTest(stock.isISO4217CurrencyCode))]],
+  ['isTimeZone', [stock.IsTimeZone, shared(codeTest(stock.isTimeZone))]],
 ]);
 
 /** An enum's values, without the names that TypeScript adds to a numeric enum for reverse look-up. */
@@ -61,6 +77,10 @@ export function enumValues(entity: object): unknown[] {
 /** A copy of the pattern of `@Matches`. As in class-validator, modifiers count only for one that is given as text. */
 export function patternOf(pattern: RegExp | string, modifiers?: string): RegExp {
   return new RegExp(pattern, typeof pattern === 'string' ? modifiers : undefined);
+}
+
+function shared(test: Test): TestFactory {
+  return () => test;
 }
 
 function numeric(testOf: (bound: number) => Test): TestFactory {
@@ -86,8 +106,4 @@ function uuidTest(version: unknown): Test | undefined {
   const hex = (count: number): string => '[0-9a-fA-F]'.repeat(count);
   const regex = new RegExp(`^${hex(8)}-${hex(4)}-${digit}${hex(3)}-[89abAB]${hex(3)}-${hex(12)}$`);
   return (value) => typeof value === 'string' && (regex.test(value) || stock.isUUID(value, version as 'all'));
-}
-
-function realDayTest(isWellFormed: (text: string) => boolean): Test {
-  return (value) => typeof value === 'string' && isWellFormed(value) && !namesMissingDay(value);
 }
