@@ -16,6 +16,7 @@ import {
 import { ConfigurationError, schemaOf } from 'cqs-pipeline';
 import { checkerOf } from '../../src/input/schema';
 import { brief, classWith, instanceOf, rejectionOf } from './issues';
+import { isOldValidator } from './validator-age';
 
 const faults = async (result: unknown) => (await rejectionOf(result)).issues.map(brief);
 
@@ -158,7 +159,7 @@ describe('a transform that gives a promise', () => {
 describe('an async condition', () => {
   it('is refused', () => {
     const never: any = async () => false;
-    for (const rule of [ValidateIf(never), IsInt({ validateIf: never })]) {
+    for (const rule of [ValidateIf(never), ...(isOldValidator ? [] : [IsInt({ validateIf: never })])]) {
       expect(() => schemaOf(classWith(rule))).throws(ConfigurationError, 'A condition of Subject.value is async');
     }
   });

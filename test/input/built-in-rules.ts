@@ -1,4 +1,5 @@
 import * as cv from 'class-validator';
+import { isOldValidator } from './validator-age';
 
 export enum Colour {
   Red = 'red',
@@ -70,6 +71,13 @@ export const NO_RULES = [
   'Validator',
   'MetadataStorage',
 ];
+
+if (isOldValidator) {
+  delete SAMPLES.IsISO31661Numeric;
+  delete SAMPLES.IsISO6391;
+  SAMPLES.IsIBAN = none(SAMPLES.IsIBAN[0][1]);
+  SAMPLES.IsUUID = SAMPLES.IsUUID.filter(([[version]]) => !Array.isArray(version));
+}
 
 export interface BuiltIn {
   readonly decorator: string;

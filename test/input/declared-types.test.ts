@@ -13,6 +13,7 @@ import {
 } from 'class-validator';
 import { ConfigurationError, schemaOf } from 'cqs-pipeline';
 import { classWith, faultsOf, instanceOf } from './issues';
+import { isOldValidator } from './validator-age';
 
 const declared = (type: unknown, ...rules: PropertyDecorator[]) =>
   classWith(...rules, Reflect.metadata('design:type', type));
@@ -40,7 +41,8 @@ describe('a rule that contradicts the emitted type', () => {
     const Id = declared(Number, IsNumberString());
     expect(faultsOf(Id, { value: 1 }, { overrides: { isNumberString: () => true } })).eql([]);
     expect(faultsOf(Id, { value: '1' }, { overrides: { isNumber: false } })).eql([]);
-    expect(faultsOf(declared(Number, IsString({ validateIf: () => false })), { value: 1 })).eql([]);
+    if (!isOldValidator)
+      expect(faultsOf(declared(Number, IsString({ validateIf: () => false })), { value: 1 })).eql([]);
     expect(faultsOf(declared(Date, IsDateString()), { value: '2024-01-02' })).eql([]);
   });
 });

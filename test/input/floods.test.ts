@@ -5,6 +5,7 @@ import { Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import { Arg, Checked, schemaOf } from 'cqs-pipeline';
 import { brief, classWith, faultsOf, instanceOf, issuesOf, messagesOf, thrownIssues } from './issues';
+import { isOldValidator } from './validator-age';
 
 class Seat {
   @cv.IsInt() row!: number;
@@ -101,6 +102,7 @@ describe('text far past its length limit', () => {
     const Mail = classWith(cv.MaxLength(100), cv.IsEmail());
     expect(faultsOf(Mail, { value: '@'.repeat(1000) })).eql(['value isEmail', 'value maxLength']);
     expect(faultsOf(Mail, { value: far }, { overrides: { maxLength: () => true } })).eql(['value isEmail']);
+    if (isOldValidator) return;
     const Unlimited = classWith(cv.MaxLength(100, { validateIf: () => false }), cv.IsEmail());
     expect(faultsOf(Unlimited, { value: far })).eql(['value isEmail']);
   });

@@ -24,6 +24,7 @@ import {
 import { IsNotBlank, IsNotDefault, messagesByProperty, schemaOf, type TranslatableIssue } from 'cqs-pipeline';
 import { Size } from './built-in-rules';
 import { classWith, faultsOf, instanceOf, issuesOf, messagesOf } from './issues';
+import { isOldValidator } from './validator-age';
 
 describe('built-in rules', () => {
   it('hold a value to the primitive type that the compiler emitted', () => {
@@ -153,7 +154,8 @@ describe('custom rules', () => {
     expect(faultsOf(classWith(ValidateIf(fail), IsInt()), { value: 1 })).eql(['value conditionalValidation']);
   });
 
-  it('may have a condition of their own', () => {
+  it('may have a condition of their own', function () {
+    if (isOldValidator) this.skip();
     const Count = classWith(Min(1, { validateIf: (_, value) => value !== 0 }));
     expect([0, -1].map((value) => faultsOf(Count, { value }))).eql([[], ['value min']]);
   });

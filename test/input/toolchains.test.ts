@@ -56,7 +56,7 @@ describe('toolchains', function () {
   });
 
   it('give the same results where code generation is forbidden', async () => {
-    const mocha = join(ROOT, 'node_modules/mocha/bin/mocha.js');
+    const mocha = require.resolve('mocha/bin/mocha.js');
     const files = ['dist/test/input/*.test.js', '--ignore', 'dist/test/input/toolchains.test.js'];
     const output = await node(
       NO_CODE_GENERATION,

@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { OLDEST_PEERS } from '../../src/adapters/load-peer';
 import { readStack } from '../stacks/stack';
+import { manifest } from '../support/project';
 import { promised, writeExample } from './example';
 import { UserProject, workspace } from './user-project';
 
@@ -77,8 +78,8 @@ describe('the package', function () {
   });
 
   it('installs beside the oldest version of every peer, and loads each adapter', () => {
-    const { dependencies } = readStack('oldest');
-    const app = projectWith(dependencies);
+    const peers = Object.entries(readStack('oldest').dependencies).filter(([name]) => manifest.peerDependencies[name]);
+    const app = projectWith(Object.fromEntries(peers));
     const adapters = ['express', 'fastify', 'bullmq', 'redis', 'postgres', 'opentelemetry'];
     for (const adapter of adapters) expect(loading(app, `cqs-pipeline/${adapter}`), adapter).to.equal('');
   });
