@@ -30,12 +30,13 @@ async function measure(label, result) {
   const request = new Request('http://localhost/rows');
   assert.equal(await (await route(request)).text(), JSON.stringify(result));
 
-  const ns = await compare(`100 ${label}`, {
+  const contenders = {
     'Response.json': async () => Response.json(result),
     'a fetch route': () => route(request),
     'JSON.stringify': () => JSON.stringify(result),
     'the JSON of a route': () => JSON.stringify(publicDataOf(result)),
-  });
+  };
+  const ns = await compare(`100 ${label}`, contenders, { rounds: 60, turnMs: 20 });
   record(`a route with 100 ${label}, time against Response.json`, ns['a fetch route'] / ns['Response.json'], 'x');
   record('its JSON alone, time against JSON.stringify', ns['the JSON of a route'] / ns['JSON.stringify'], 'x');
 }
