@@ -13,7 +13,7 @@ import {
 import { ConfigurationError } from './errors';
 import { kindOf } from './messages';
 import { optionProblems, type OptionCheck } from './options';
-import type { DecoratorClass, HandlerDecorator, SendOptions } from './pipeline';
+import type { DecoratorClass, HandlerDecorator, Operation, SendOptions } from './pipeline';
 import type { Class } from './reflection';
 import { Services, readServices, withHandlerContracts, type ServiceClass, type ServiceEntry } from './services';
 
@@ -45,7 +45,22 @@ export function createBus(options: BusOptions): Bus {
   return buildBus(options, []);
 }
 
-export function buildBus(options: BusOptions, removed: readonly string[], testHooks?: TestHooks, family = {}): Bus {
+/** Lets an adapter run a bus within a framework that has handlers and a container of its own. */
+export interface Embedding {
+  /** All operations of the bus, given those of its listed handlers and services. */
+  operationsFor(listed: readonly Operation[], problems: string[]): Operation[];
+  extend(core: BusCore): Services;
+}
+
+const STANDALONE: Embedding = { operationsFor: (listed) => [...listed], extend: (core) => new Services(core) };
+
+export function buildBus(
+  options: BusOptions,
+  removed: readonly string[],
+  testHooks?: TestHooks,
+  embedding = STANDALONE,
+  family = {},
+): Bus {
   const problems = optionProblems('createBus', options, {
     handlers: aList,
     services: aList,
@@ -63,12 +78,12 @@ export function buildBus(options: BusOptions, removed: readonly string[], testHo
     container: options.container ?? rootContainer,
   };
   if (options.requireAllHandlers) problems.push(...unlistedHandlers(kept.handlers));
-  const operations = Object.freeze([
+  const listed = [
     ...readHandlers(kept.handlers, problems).map(withHandlerContracts),
     ...readServices(kept.services, problems),
-  ]);
-  const extend = (core: BusCore): Services => new Services(core);
-  const parts = { ...kept, operations, extend, removed, testHooks, family, problems };
+  ];
+  const operations = Object.freeze(embedding.operationsFor(listed, problems));
+  const parts = { ...kept, operations, extend: embedding.extend, removed, testHooks, family, problems };
   const { dispatcher, routes, extension: services } = assemble(parts);
 
   function routesOf(Class: object): readonly Route[] {
@@ -83,7 +98,7 @@ export function buildBus(options: BusOptions, removed: readonly string[], testHo
     check: ((target: unknown, input?: unknown, sendOptions?: SendOptions) =>
       dispatcher.trySend(undefined, target, input, sendOptions, 'check')) as Bus['check'],
     resolve: ((Service: Class, callOptions?: SendOptions) => services.resolve(Service, callOptions)) as Bus['resolve'],
-    without: (...names) => buildBus(kept, [...removed, ...names], testHooks, family),
+    without: (...names) => buildBus(kept, [...removed, ...names], testHooks, embedding, family),
     explain: (Class) => (Class ? routesOf(Class) : routes).map((route) => explainRoute(route, removed)).join('\n\n'),
   } satisfies Bus);
 }

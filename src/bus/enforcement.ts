@@ -47,12 +47,16 @@ export function unenforcedIn(operation: Operation, decorators: readonly HandlerD
 }
 
 /** Marks on methods of a handler or a message that no chain goes around. */
-export function strayMarksIn({ messageClass, handlerClass }: Operation): string[] {
+export function strayMarksIn(operation: Operation): string[] {
+  const { messageClass, handlerClass } = operation;
   if (!messageClass) return [];
-  return [...methodMarksOf(handlerClass, 'handle'), ...methodMarksOf(messageClass)].map(
-    ({ mark, place }) =>
-      `@${mark.markName} on ${place} does nothing, as no chain goes around that method. Move it to the class.`,
-  );
+  const places = operation.marks().map(({ place }) => place);
+  return [...methodMarksOf(handlerClass), ...methodMarksOf(messageClass)]
+    .filter(({ place }) => !places.includes(place))
+    .map(
+      ({ mark, place }) =>
+        `@${mark.markName} on ${place} does nothing, as no chain goes around that method. Move it to the class.`,
+    );
 }
 
 /** Marks on a class that is injected bare, where `@Authorize` would run open. `Listed` is the service that it is built for. */
@@ -71,9 +75,8 @@ export function bareMarksOn(Class: Class, Listed: Class | undefined): string[] {
     );
 }
 
-function methodMarksOf(Class: Class, except?: string): PlacedMark[] {
-  const methods = markedMethodsOf(Class).filter((method) => method !== except);
-  return collectMarks(methods.map((method) => ({ Class, method, level: 'method' }))).filter(
+function methodMarksOf(Class: Class): PlacedMark[] {
+  return collectMarks(markedMethodsOf(Class).map((method) => ({ Class, method, level: 'method' }))).filter(
     ({ mark }) => mark.needsDecorator,
   );
 }

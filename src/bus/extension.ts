@@ -1,6 +1,6 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { Dependency, Injector } from '../injection';
-import type { Next, Operation } from '../pipeline';
+import type { Next, Operation, Stage } from '../pipeline';
 import type { Class } from '../reflection';
 import type { Dispatcher } from './dispatcher';
 import type { LastStep } from './last-step';
@@ -25,6 +25,8 @@ export interface Extension {
   aroundHandler(run: Next, root: Dependency): Next;
   /** Wraps a layer that injects these dependencies. */
   aroundLayer(layer: Next, roots: readonly Dependency[]): Next;
+  /** Wraps all that is in this stage or further in. */
+  aroundStage?(chain: Next, stage: Stage): Next;
   /** The class whose chains an injected class gets, if it gets any. */
   listingOf(Class: Class): Class | undefined;
   /** Gives problems, once every class that the bus builds is known. */

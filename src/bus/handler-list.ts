@@ -18,13 +18,14 @@ export function readHandlers(handlers: readonly Class[], problems: string[]): Op
   return operations;
 }
 
-export function operationOf(messageClass: Class, handlerClass: Class): Operation {
+/** `method` is the one that the handler does its work in. */
+export function operationOf(messageClass: Class, handlerClass: Class, method = 'handle'): Operation {
   const stableName = stableNameOf(messageClass);
   const name = stableName ?? messageClass.name;
   return createOperation(
     { kind: kindOf(messageClass)!, name, stableName, messageClass, handlerClass, sync: false },
     collectMarks([
-      { Class: handlerClass, method: 'handle', level: 'class' },
+      { Class: handlerClass, method, level: 'class' },
       { Class: handlerClass, level: 'class' },
       { Class: messageClass, level: 'class' },
     ]),
@@ -56,7 +57,7 @@ function problemOf(Handler: Class, position: string): string | undefined {
   return undefined;
 }
 
-function clashesOf(operations: readonly Operation[]): string[] {
+export function clashesOf(operations: readonly Operation[]): string[] {
   const byMessage = new Map<unknown, Operation>();
   const byName = new Map<string, Class>();
   const problems: string[] = [];

@@ -115,7 +115,10 @@ export function buildRoute(
       // A timeout fails an attempt that goes on running, and that may yet publish.
       return stage === 'resilience' ? holdEvents(layer) : layer;
     },
-    aroundStage: (inner, stage) => steps[stage]?.(inner) ?? inner,
+    aroundStage(inner, stage) {
+      const extended = extension.aroundStage?.(inner, stage) ?? inner;
+      return steps[stage]?.(extended) ?? extended;
+    },
   });
   composing = false;
   binding?.complete(links);

@@ -17,11 +17,19 @@ export interface Injection<T = unknown> {
   readonly resolve: (context: Context) => T;
 }
 
+/** Another container, which gives what the bus does not supply itself. It adds its problems to the graph's. */
+export interface Source {
+  one(token: Token, neededBy: string): Dependency;
+  /** A decorator class, in front of the rest of one chain. */
+  around(Class: Class, inner: unknown): Dependency;
+}
+
 const livesWithinAttempt = (node: Dependency): boolean => node.lifetime !== 'singleton';
 
 /** Resolves the dependencies of one bus. No constructor or factory runs before a call needs it. */
 export class Injector {
   readonly graph: Graph;
+  private source: Source | undefined;
 
   constructor(
     private readonly container: DependencyContainer,
@@ -43,12 +51,24 @@ export class Injector {
     }));
   }
 
+  /** From now on nothing is built from tsyringe's registrations. */
+  takeFrom(source: Source): void {
+    this.source = source;
+  }
+
+  /** For a dependency that is no part of the graph. */
+  injectReady(root: Dependency): Injection {
+    return injectionOf(root);
+  }
+
   inject(token: Token, neededBy: string): Injection {
+    if (this.source && !this.graph.supplied.has(token)) return injectionOf(this.source.one(token, neededBy));
     return injectionOf(this.graph.plan(() => this.graph.request({ token }, neededBy)));
   }
 
   /** A decorator class around one chain. Each chain has its own inner handler, so a singleton is one per chain. */
   injectAround(Class: Class, inner: unknown): Injection {
+    if (this.source) return injectionOf(this.source.around(Class, inner));
     const given: Dependency = { ...constant('@Inner()', inner), belongsToBus: true };
     const built = this.graph.plan(() => this.graph.construction(Class, given));
     if (!built.needs.includes(given)) {

@@ -31,6 +31,7 @@ export function Decorates(options: DecoratesOptions): (target: DecoratorClass) =
   return (target, ...rest: unknown[]) => {
     requireLegacyDecorators('Decorates', rest[0]);
     injectable()(target as Class<never> & (new () => never));
+    declareInnerType(target);
     objectForms.set(target, {
       ...options,
       wrap(next, operation) {
@@ -41,6 +42,13 @@ export function Decorates(options: DecoratesOptions): (target: DecoratorClass) =
       },
     });
   };
+}
+
+/** tsyringe leaves a record of its own among the parameter types, where other containers look for a token. */
+function declareInnerType(Class: object): void {
+  const types: { token?: unknown }[] = Reflect.getOwnMetadata('design:paramtypes', Class) ?? [];
+  const declared = types.map((type) => (type?.token === INNER ? INNER : type));
+  if (types.length > 0) Reflect.defineMetadata('design:paramtypes', declared, Class);
 }
 
 /** Marks the constructor parameter of a decorator class that takes the rest of the chain. */
