@@ -33,6 +33,12 @@ export function isDisconnection(error: unknown): boolean {
 /** pg's `query_timeout` has passed. The statement goes on running. */
 export const isReadTimeout = (error: unknown): boolean => (error as Error)?.message === 'Query read timeout';
 
+/** The stack of the server's error leads to a socket. Called from a promise's reaction, this gives it the code that waits. */
+export function withCallersStack<T>(error: T): T {
+  if (sqlStateOf(error) !== undefined) Error.captureStackTrace(error as object, withCallersStack);
+  return error;
+}
+
 export const contention = (cause: unknown): TransientError =>
   new TransientError('The command clashed with another, and was rolled back.', { cause });
 

@@ -2,7 +2,15 @@ import { UnexpectedError } from '../../errors';
 import type { Context } from '../../pipeline';
 import type { Reply } from './clients';
 import type { Connection, Driver, Statement } from './drivers/driver';
-import { contention, isContention, isDisconnection, isReadTimeout, sqlStateOf, unavailable } from './failures';
+import {
+  contention,
+  isContention,
+  isDisconnection,
+  isReadTimeout,
+  sqlStateOf,
+  unavailable,
+  withCallersStack,
+} from './failures';
 
 const IN_FAILED_TRANSACTION = '25P02';
 
@@ -25,16 +33,10 @@ export class Session {
     return this.state === 'unknown';
   }
 
-  async query(statement: Statement, values?: unknown[]): Promise<Reply> {
-    if (this.doom) throw this.doom.error;
+  query(statement: Statement, values?: unknown[]): Promise<Reply> {
+    if (this.doom) return Promise.reject(this.doom.error);
     this.state = 'busy';
-    try {
-      return await this.connection.query(statement, values);
-    } catch (error) {
-      throw this.judge(error);
-    } finally {
-      this.state = 'idle';
-    }
+    return this.connection.query(statement, values).then(this.onReply, this.onFailure);
   }
 
   /** A COMMIT that has been sent is left to end: interrupting it would only hide its outcome. */
@@ -63,12 +65,25 @@ export class Session {
     if (reply.command === 'ROLLBACK') throw this.swallowedFailure();
   }
 
-  /** Rolls back what is still open, and gives the connection back. It never fails. */
-  async close(): Promise<void> {
-    let isClean = this.state !== 'unknown';
-    if (isClean && this.state !== 'ended') await this.connection.query('ROLLBACK').catch(() => (isClean = false));
-    await this.connection.release(isClean);
+  /** Rolls back what is still open, and gives the connection back. It gives a promise if that takes time, and never fails. */
+  close(): unknown {
+    const { connection, state } = this;
+    if (state === 'ended' || state === 'unknown') return connection.release(state === 'ended');
+    return connection.query('ROLLBACK').then(
+      () => connection.release(true),
+      () => connection.release(false),
+    );
   }
+
+  private readonly onReply = (reply: Reply): Reply => {
+    this.state = 'idle';
+    return reply;
+  };
+
+  private readonly onFailure = (error: unknown): never => {
+    this.state = 'idle';
+    throw this.judge(withCallersStack(error));
+  };
 
   private judge(error: unknown): unknown {
     if (isContention(error)) this.doom ??= { error: contention(error) };

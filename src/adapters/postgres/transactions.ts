@@ -73,7 +73,8 @@ export function postgresTransactions(
     } finally {
       sharing.openTransactions--;
       unsubscribe();
-      await session.close();
+      const closing = session.close();
+      if (closing) await closing;
     }
   }
 

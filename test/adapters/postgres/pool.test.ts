@@ -332,6 +332,36 @@ describeWithPostgres('postgresTransactions().pool, at its start and end', (serve
     expect(error.message).to.contain('Read it at start-up');
   });
 
+  it("leads the stack of a server's error to the code that sent the statement", async () => {
+    const { pool, ...runner } = postgresTransactions(new Pool({ connectionString: server.url }));
+    async function sendsNonsense() {
+      await pool.query('nonsense');
+    }
+    for (const base of [undefined, Query]) {
+      const Wrong = operation('Wrong', sendsNonsense, { base });
+      const sending = busOf([Wrong], [transaction(runner)]).send(Wrong, {}, { signal: new AbortController().signal });
+      expect((await rejectionOf(sending)).stack).to.contain('sendsNonsense');
+    }
+    await pool.end();
+  });
+
+  it('works on a wrapper of a pool that knows only promises', async () => {
+    const real = new Pool({ connectionString: server.url });
+    const wrapper: any = {
+      totalCount: 0,
+      async connect() {
+        const client = await real.connect();
+        const query = (text, values) => client.query(text, values);
+        return { query, release: client.release, on: client.on.bind(client), off: client.off.bind(client) };
+      },
+    };
+    const Ask = operation('Ask', ({ text }, context) => context.transaction.handle.query(text));
+    const bus = busOf([Ask], [transaction(postgresTransactions(wrapper))]);
+    expect(await bus.send(Ask, { text: 'SELECT 1 AS n' })).to.eql({ rows: [{ n: 1 }], rowCount: 1 });
+    expect((await rejectionOf(bus.send(Ask, { text: 'nonsense' }))).code).to.equal('42601');
+    await real.end();
+  });
+
   it('ends the pool of pg, however many ORMs ask', async () => {
     const client = new Pool({ connectionString: server.url });
     const { pool } = postgresTransactions(client);

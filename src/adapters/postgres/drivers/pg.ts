@@ -1,8 +1,8 @@
 import type { Pool, PoolClient } from 'pg';
-import { onAbort } from '../../../async';
+import { isThenable, onAbort } from '../../../async';
 import { outsideAnyCall } from '../ambient';
 import type { PgPool, Reply } from '../clients';
-import { isReadTimeout } from '../failures';
+import { isReadTimeout, withCallersStack } from '../failures';
 import { cancelStatement, type Backend } from './cancel';
 import { isSubmittable, type Connection, type Driver, type Signal, type Statement } from './driver';
 
@@ -21,6 +21,8 @@ export function pgDriver(given: PgPool): Driver {
         const reply = await connection.query(statement, values);
         isClean = true;
         return reply;
+      } catch (error) {
+        throw withCallersStack(error);
       } finally {
         unsubscribe();
         connection.release(isClean);
@@ -70,18 +72,19 @@ export class PgConnection implements Connection {
     const { client, running, interruption } = this;
     return new Promise((resolve, reject) => {
       if (interruption) throw interruption.reason;
-      const succeed = (reply: Reply): void => {
+      const answer = (error: unknown, reply?: Reply): void => {
+        if (error && isReadTimeout(error)) return this.interrupt(error);
         running.delete(reject);
-        resolve(reply);
+        if (error) reject(error);
+        else resolve(reply!);
       };
-      const fail = (error: unknown): void => {
-        if (isReadTimeout(error)) return this.interrupt(error);
-        running.delete(reject);
-        reject(error);
-      };
-      if (!isSubmittable(statement)) client.query(statement as string, values).then(succeed, fail);
-      else client.query(statement as never, (error, reply) => (error ? fail(error) : succeed(reply)));
+      // A callback spares three promises, each of which AsyncLocalStorage makes dear.
+      const given: unknown = isSubmittable(statement)
+        ? client.query(statement as never, answer)
+        : client.query(statement as string, values!, answer);
       running.add(reject);
+      // A client that wraps pg's may know no callbacks.
+      if (isThenable(given)) given.then((reply) => reply && answer(null, reply as Reply), answer);
     });
   }
 

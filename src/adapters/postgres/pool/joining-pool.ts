@@ -1,6 +1,6 @@
 import type { Pool, PoolClient } from 'pg';
 import { ConfigurationError } from '../../../errors';
-import { ambient } from '../ambient';
+import { ambient, type Ambient } from '../ambient';
 import type { Driver } from '../drivers/driver';
 import { loadPg } from '../drivers/load-pg';
 import type { Level } from '../level';
@@ -15,15 +15,14 @@ type Connected = (error: unknown, client?: PoolClient, release?: (destroy?: Erro
 
 /** A `Pool` of pg whose statements go to the transaction of the command that makes them. */
 export function joiningPool(driver: Driver): Pool {
-  function currentLevel(): Level | undefined {
-    const level = ambient()?.level;
-    return level?.session.driver === driver ? level : undefined;
-  }
+  const ownLevelOf = (call: Ambient | undefined): Level | undefined =>
+    call?.level?.session.driver === driver ? call.level : undefined;
 
   const unleased: Target = {
     run(statement) {
-      const level = currentLevel();
-      const signal = ambient()?.context.givenSignal;
+      const call = ambient();
+      const level = ownLevelOf(call);
+      const signal = call?.context.givenSignal;
       if (!level) return driver.query(statement, undefined, signal);
       if (signal?.aborted) return Promise.reject(signal.reason);
       return controlsIn(statement.text).length > 0
@@ -36,7 +35,7 @@ export function joiningPool(driver: Driver): Pool {
   };
 
   async function lend(): Promise<PoolClient> {
-    const level = currentLevel();
+    const level = ownLevelOf(ambient());
     if (level) return clientOver(new JoinedLease(level));
     const signal = ambient()?.context.givenSignal;
     const { pool } = driver;

@@ -26,10 +26,10 @@ export function queryOn(target: Target, given: string | Config | Submittable, ..
     return given;
   }
   // The text and values of a tagged template are getters, which a spread leaves out.
-  const config: Config = typeof given === 'string' ? { text: given } : { ...given, text: given.text };
-  const { callback: own, ...statement } = config;
+  const statement: Config = typeof given === 'string' ? { text: given } : { ...given, text: given.text };
   statement.values = ((typeof rest[0] !== 'function' && rest[0]) || (given as Config).values) as unknown[] | undefined;
-  const callback = (rest.find((argument) => typeof argument === 'function') as Callback | undefined) ?? own;
+  const callback =
+    (rest.find((argument) => typeof argument === 'function') as Callback | undefined) ?? statement.callback;
   const replying = target.run(statement);
   if (!callback) return replying;
   void replying.then((reply) => callback(null, reply), callback);
