@@ -84,6 +84,7 @@ export {
   messagesByProperty,
   schemaOf,
   type CheckOptions,
+  type ClassSchema,
   type Defaulted,
   type Description,
   type Fields,
@@ -92,6 +93,7 @@ export {
   type Report,
   type Schema,
   type SchemaOptions,
+  type SentAs,
   type TranslatableIssue,
   type Validator,
 } from './input';

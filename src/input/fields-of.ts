@@ -1,13 +1,16 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { Exclude } from 'class-transformer';
 import { ConfigurationError } from '../errors';
 import { isClass, lineageOf, type AbstractClass, type Class } from '../reflection';
-import type { Input } from './input-type';
+import type { Input, SentAs } from './input-type';
 import { allowMissing, copyProperty } from './metadata/copy-property';
 import { copySwaggerProperties, type Carried } from './metadata/copy-swagger-property';
 import { declarationsOf } from './metadata/declarations';
 import { excludesAll, transformsOf } from './metadata/transforms';
 import { layoutOf } from './plan/layout';
 import type { Data } from './plan/plan';
+import { carriedSchemaOf, carrySchema, isStandardSchema } from './standard/carried-schemas';
+import { hasRules } from './validators';
 
 /** Properties that are carried from one class to another, with their rules, types, transforms, marks and defaults. */
 export interface Fields<T> {
@@ -25,12 +28,30 @@ export interface Fields<T> {
   onto<B extends object = object>(Base?: abstract new () => B): new () => B & T;
 }
 
+/** Takes the fields of an object's schema from zod, valibot, arktype or any other Standard Schema. */
+export function fieldsOf<S extends StandardSchemaV1<unknown, object>>(
+  schema: S extends AbstractClass ? never : S,
+): {
+  /** Gives a class to extend: one with the schema's output as its properties that itself extends `Base`. */
+  onto<B extends object = object>(
+    Base?: abstract new () => B,
+  ): new () => B & StandardSchemaV1.InferOutput<S> & SentAs<StandardSchemaV1.InferInput<S>>;
+};
 /**
  * Starts from every property of `Entity` that has a rule. Its methods, self-checks and validators stay behind, because
  * they need the whole entity.
  */
-export function fieldsOf<T extends object>(Entity: AbstractClass<T>): Fields<Pick<T, keyof Input<T> & keyof T>> {
-  if (!isClass(Entity)) throw new ConfigurationError('fieldsOf needs a class. Look for a circular import.');
+export function fieldsOf<T extends object>(Entity: AbstractClass<T>): Fields<Pick<T, keyof Input<T> & keyof T>>;
+export function fieldsOf(Entity: unknown): unknown {
+  if (isStandardSchema(Entity) && !(isClass(Entity) && hasRules(Entity))) {
+    return { onto: (Base: Class = class {}) => carrySchema(Entity, Base) };
+  }
+  if (!isClass(Entity)) {
+    throw new ConfigurationError('fieldsOf needs a class, or a Standard Schema. Look for a circular import.');
+  }
+  if (carriedSchemaOf(Entity)) {
+    throw new ConfigurationError(`${Entity.name} was made of a Standard Schema. Give fieldsOf the schema itself.`);
+  }
   const properties = [...declarationsOf(lineageOf(Entity), []).keys()];
   return selection(
     Entity,

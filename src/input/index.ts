@@ -1,7 +1,7 @@
 // Class metadata → plan → checker. It knows nothing of pipelines.
 import './metadata/validator-version';
 export { fieldsOf, type Fields } from './fields-of';
-export type { Defaulted, Input } from './input-type';
+export type { Defaulted, Input, SentAs } from './input-type';
 export { Describe, annotationsOf, type Description } from './json-schema/describe';
 export type { ResponseView, Side } from './json-schema/describing';
 export { JsonSchemas, jsonSchemaOf } from './json-schema/json-schemas';
@@ -19,7 +19,8 @@ export { settingsOf } from './plan/settings';
 export { IsNotBlank, IsNotDefault } from './presence-rules';
 export { clipKey } from './run/clip';
 export { isCollection, isPlain, isRecord, setOwn } from './kinds';
-export { binderOf, checkerOf, hasRules, schemaOf, type Schema } from './schema';
+export { binderOf, checkerOf, hasRules, schemaOf, type ClassSchema, type Schema } from './schema';
+export { inputBehind } from './standard/parsed';
 export { SelfCheck, Validates, type CheckOptions, type Report, type Validator } from './validators';
 export { valuesCheckerOf, type ValueContract, type ValuesChecker } from './values';
 export { isAsyncConstraint } from './metadata/declarations';

@@ -4,6 +4,8 @@ import { layoutOf } from './plan/layout';
 import type { Plan } from './plan/plan';
 import type { Settings } from './plan/settings';
 import { interpretBind, interpretInspect } from './run/interpret';
+import { carriedSchemaOf } from './standard/carried-schemas';
+import { bindBySchema, inspectBySchema } from './standard/run-schema';
 
 /** Gives a plan its functions. Each is made when it is first called, so that start-up pays for none of them. */
 export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, settings: Settings): Plan {
@@ -19,6 +21,8 @@ export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, setting
       plan.inspect(object, run, depth);
     },
   };
+  const schema = carriedSchemaOf(plan.Class);
+  if (schema) Object.assign(plan, { bind: bindBySchema(plan, schema), inspect: inspectBySchema(plan, schema) });
   return plan;
 }
 

@@ -2,6 +2,7 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { ConfigurationError, InvalidInputError, withoutStack, type Outcome } from '../errors';
 import { isClass, type Class } from '../reflection';
 import { entryOf } from './entry';
+import type { FitsForms } from './form-values';
 import type { Input } from './input-type';
 import { jsonSchemaOf } from './json-schema/json-schemas';
 import type { ParseOptions, SchemaOptions } from './options';
@@ -29,11 +30,14 @@ export interface Schema<T> extends StandardSchemaV1<Input<T>, T> {
   safeParseAsync(input: unknown, options?: ParseOptions): Promise<Outcome<T, InvalidInputError>>;
 }
 
+/** What `schemaOf` gives: a `Schema` that also fits the types of form libraries. */
+export type ClassSchema<T> = Schema<T> & FitsForms<T>;
+
 /**
  * Reads the class-validator and class-transformer decorators of a class and of the classes in it. Call it once and
  * keep the schema. It throws one `ConfigurationError` with all that cannot be honoured.
  */
-export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptions = {}): Schema<T> {
+export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptions = {}): ClassSchema<T> {
   const planner = new Planner(options);
   const plan = rootPlan(Class, 'check', planner);
   const { settings, asyncReason } = planner;
@@ -41,7 +45,7 @@ export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptio
   const now = <E>(end: (run: Run) => E): ((input: unknown, call?: ParseOptions) => T | E) =>
     asyncReason ? refusing(asyncReason) : entryOf<T, E>(plan, settings, end);
   const attempt = now((run) => new Failure(errorWithoutStack(run)));
-  return {
+  const schema: Schema<T> = {
     isAsync: asyncReason !== undefined,
     parse: now(throwIssues),
     safeParse(input, call) {
@@ -66,6 +70,7 @@ export function schemaOf<T extends object>(Class: Class<T>, options: SchemaOptio
       },
     },
   };
+  return schema as ClassSchema<T>;
 }
 
 /** A schema's check with nothing around it. It returns at once unless something must be waited for. */

@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../errors';
 import { isClass, lineageOf, type AbstractClass, type Class } from '../reflection';
 import { ownDeclarations } from './metadata/declarations';
+import { carriedSchemaOf } from './standard/carried-schemas';
 
 /**
  * Reports one issue. `path` leads from the checked object to the value, and `[]` means the object itself.
@@ -70,9 +71,10 @@ export function selfChecksOf(lineage: readonly Class[]): Map<string | symbol, Ch
   return new Map(lineage.flatMap((level) => [...(selfChecks.get(level) ?? [])]));
 }
 
-/** Whether the class or an ancestor has a rule or a self-check, or is named by some `@Validates`. */
+/** Whether the class or an ancestor has a rule, a schema or a self-check, or is named by some `@Validates`. */
 export function hasRules(Class: Class): boolean {
-  return lineageOf(Class).some(
-    (level) => ownDeclarations(level).length > 0 || selfChecks.has(level) || validated.has(level),
+  return (
+    !!carriedSchemaOf(Class) ||
+    lineageOf(Class).some((level) => ownDeclarations(level).length > 0 || selfChecks.has(level) || validated.has(level))
   );
 }

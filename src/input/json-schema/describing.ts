@@ -23,4 +23,6 @@ export interface Describing {
   readonly settings: Settings;
   /** A reference to the schema of a class. */
   refer(plan: Plan, tagged?: Tagged): JsonSchema;
+  /** A reference to a named part of the schema of a class. */
+  define(plan: Plan, name: string, describe: () => JsonSchema): JsonSchema;
 }

@@ -51,6 +51,7 @@ export class JsonSchemas {
     const describing: Describing = {
       side,
       settings,
+      define: (plan, name, describe) => this.named.refer(plan, JSON.stringify([side, null, name]), name, describe),
       refer: (plan, tagged) =>
         this.named.refer(plan, JSON.stringify([side, tagged]), nameOf(plan.Class, side), () =>
           describeObject(plan, tagged, describing),

@@ -1,5 +1,7 @@
 import { inheritedMember, layoutOf } from '../plan/layout';
 import type { Field, Plan } from '../plan/plan';
+import { carriedSchemaOf } from '../standard/carried-schemas';
+import { describeCarried } from './carried';
 import { defaultOf } from './defaults';
 import { annotationsOf } from './describe';
 import type { Describing, Tagged } from './describing';
@@ -14,6 +16,8 @@ export function describeObject(plan: Plan, tagged: Tagged | undefined, describin
   const { Class, fields, checks } = plan;
   const { side } = describing;
   if (side !== 'input' && 'toJSON' in Class.prototype) return allOf(annotationsOf(Class), leftOpen('toJSON'));
+  const carried = carriedSchemaOf(Class);
+  if (carried) return describeCarried(plan, carried, describing);
 
   const members = new Map<string, Member>();
   const doubts = checks.map(({ name }) => name);

@@ -1,6 +1,7 @@
 import { designTypeOf, isAsyncFunction, lineageOf, type Class } from '../../reflection';
 import { declarationsOf, isInGroups } from '../metadata/declarations';
 import { transformedProperties, transformsOf } from '../metadata/transforms';
+import { carriedSchemaOf } from '../standard/carried-schemas';
 import { selfChecksOf, subjectOf, type Validator } from '../validators';
 import { freeField, planField } from './fields';
 import type { Data, ObjectCheck, Plan, Tag } from './plan';
@@ -11,6 +12,7 @@ import type { Planning } from './planning';
 export function planMembers(plan: Plan, tag: Tag | undefined, planner: Planning): void {
   const lineage = lineageOf(plan.Class);
   planFields(plan, lineage, planner);
+  if (carriedSchemaOf(plan.Class)) refuseBesideSchema(plan, lineage, planner);
   if (tag && !plan.fields.some(({ keys }) => keys.includes(tag.property))) {
     if (tag.isKept) plan.fields.push(freeField(plan.fields.length, tag.property, plan.Class.name));
     else plan.ignored.add(tag.property);
@@ -52,6 +54,18 @@ function planFields(plan: Plan, lineage: readonly Class[], planner: Planning): v
     };
     if (mode === 'check') warnIfUnchecked(Class, `${owner}.${property}`, declared);
     fields.push(planField({ ...naming, keys: isKnown && !transforms.isExcluded ? keys : [] }, declared, mode, planner));
+  }
+}
+
+/** The schema decides on all of the input, so a decorator that reads input would be silently skipped. */
+function refuseBesideSchema({ Class, fields }: Plan, lineage: readonly Class[], planner: Planning): void {
+  fields.length = 0;
+  const transformed = lineage.flatMap(transformedProperties).filter((one) => transformsOf(lineage, one).steps.length);
+  for (const property of new Set([...declarationsOf(lineage, []).keys(), ...transformed])) {
+    planner.refuse(
+      `${Class.name} is made of a Standard Schema, so the rule or transform on ${property} would not run. ` +
+        'Move it into the schema.',
+    );
   }
 }
 

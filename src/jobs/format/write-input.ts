@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { InvalidInputError } from '../../errors';
-import { isPlain, type Data } from '../../input';
+import { inputBehind, isPlain, type Data } from '../../input';
 import { classNameOf, hidesState, writeValue } from '../../values';
 import type { InstanceNote, StoredInput } from './envelope';
 import type { MessageClasses } from './message-classes';
@@ -51,6 +51,10 @@ class Snapshot {
     if (types.isDate(value) || types.isUint8Array(value)) return this.tagged(value);
     if (types.isSet(value)) return this.tagged(new Set(this.list([...value])));
     if (types.isMap(value)) return this.tagged(new Map(this.list([...value]) as [unknown, unknown][]));
+
+    // A Standard Schema cannot read its own output, so the worker is given what that was made of.
+    const input = inputBehind(value);
+    if (input) return this.record(input);
 
     const classPath = this.classes.pathOf(value);
     if (!classPath || hidesState(value)) return this.refuse(`an instance of ${classNameOf(value)}`);
