@@ -97,6 +97,16 @@ export {
   type TranslatableIssue,
   type Validator,
 } from './input';
+export {
+  Cron,
+  Durable,
+  Jobs,
+  durable,
+  type CronOptions,
+  type DeferOptions,
+  type DeferredCommand,
+  type JobStore,
+} from './jobs';
 export { Command, DomainEvent, Named, Query, type CommandOrQuery, type Message, type ResultOf } from './messages';
 export {
   ContextKey,

@@ -12,6 +12,7 @@ export const OLDEST_PEERS = {
   fastify: '4.28.1',
   ioredis: '5.11.0',
   pg: '8.11.0',
+  'pg-boss': '12.40.0',
 } as const;
 
 type Peer = keyof typeof OLDEST_PEERS;

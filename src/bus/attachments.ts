@@ -26,5 +26,9 @@ function attachedTo(operation: Operation, listed: readonly HandlerDecorator[], p
   // Read after the bus's own, so that one cannot take the place of another by its name.
   const all = readDecorators([...new Set([...listed, ...given])], flaws);
   for (const flaw of flaws) problems.push(`@Use on ${labelOf(operation)}: ${flaw.replace(/^decorators\[\d+]/, 'One')}`);
-  return all.slice(listed.length);
+  const attached = all.slice(listed.length);
+  for (const { name } of attached.filter(({ relay }) => relay)) {
+    problems.push(`@Use on ${labelOf(operation)} has ${name}, which serves the whole bus. List it in "decorators".`);
+  }
+  return attached;
 }

@@ -9,6 +9,8 @@ import {
   type HandlerDecorator,
   type Host,
   type Next,
+  type Operation,
+  type Relay,
   type SendOptions,
   type Sender,
 } from '../pipeline';
@@ -16,7 +18,7 @@ import { classAndBasesOf, type Class } from '../reflection';
 import { HeldEvents, heldEventsKey } from './held-events';
 import { runNested } from './nesting';
 import type { Route } from './route';
-import type { Publication } from './stranded-events';
+import type { HeldPublication } from './stranded-events';
 import { classOfTarget, unknownOperation } from './unknown-operation';
 
 /** Lets a harness see what no decorator can. */
@@ -29,21 +31,31 @@ const isClassOrName = (target: unknown): boolean => typeof target === 'function'
 
 /** Finds the route of a message and runs it, from the app or from inside another call. */
 export class Dispatcher implements Host {
+  readonly operations: Operation[] = [];
   // Names have a map of their own: data that poses as an instance must not find a route through its `constructor` key.
   private readonly byName = new Map<string, Route>();
   private readonly byClass = new Map<unknown, Route>();
   private readonly listeners = new Map<unknown, Route[]>();
+  private readonly byOperation = new Map<Operation, Route>();
+  /** The listeners that the bus does not call itself. */
+  private readonly relayed = new Set<Operation>();
+  private readonly relay: Relay | undefined;
 
   constructor(
     private readonly decorators: readonly HandlerDecorator[],
     private readonly holdsEvents: boolean,
     private readonly observer?: Observer,
-  ) {}
+  ) {
+    this.relay = decorators.find(({ relay }) => relay)?.relay;
+  }
 
   add(route: Route): void {
     const { kind, messageClass, stableName } = route.operation;
     const entry = this.delivering(route);
+    this.operations.push(route.operation);
+    this.byOperation.set(route.operation, entry);
     if (kind === 'event') {
+      if (this.relay?.carries(route.operation)) this.relayed.add(route.operation);
       this.listeners.set(messageClass, [...(this.listeners.get(messageClass) ?? []), entry]);
       return;
     }
@@ -106,8 +118,10 @@ export class Dispatcher implements Host {
       options = input as SendOptions | undefined;
       input = target;
     }
-    if (from !== undefined) this.observer?.sent(from, target, input);
-    return this.run(this.routeOf(target, from !== undefined), from, input, options, entry);
+    if (from !== undefined && entry !== 'check') this.observer?.sent(from, target, input);
+    const chosen = from === undefined ? options?.edge?.operation : undefined;
+    const route = (chosen && this.byOperation.get(chosen)) ?? this.routeOf(target, from !== undefined);
+    return this.run(route, from, input, options, entry);
   }
 
   async publish(from: Context | undefined, event: unknown, options: SendOptions | undefined): Promise<void> {
@@ -117,9 +131,17 @@ export class Dispatcher implements Host {
       );
     }
     options?.signal?.throwIfAborted();
+    const publication: HeldPublication = { event, from: from!, options, isDropped: false, handOver: undefined };
+    if (this.relayed.size > 0) {
+      const listeners = this.listenersOf(event.constructor).flatMap(({ operation }) =>
+        this.relayed.has(operation) ? operation : [],
+      );
+      if (listeners.length > 0) publication.handOver = this.relay!.accept(publication, listeners);
+    }
     const held = from?.get(heldEventsKey);
-    if (held) await held.add([{ event, from: from!, options }]);
-    else await this.deliver(event, () => from, options);
+    if (held) return held.add([publication]);
+    if (publication.handOver) await publication.handOver();
+    await this.deliver(event, () => from, options);
   }
 
   report(error: unknown, context: Context): void {
@@ -170,15 +192,17 @@ export class Dispatcher implements Host {
     const mayChange = operation.kind === 'command' || operation.kind === 'method';
     return (message, context) => {
       const outer = context.get(heldEventsKey);
-      const held = outer?.withinCommand
-        ? new HeldEvents(outer.add, true)
-        : new HeldEvents((all) => this.deliverHeld(all, context.givenSignal), mayChange);
+      const held =
+        outer && (outer.withinCommand || context.transaction)
+          ? new HeldEvents(outer.add, true)
+          : new HeldEvents((all) => this.deliverHeld(all, context.givenSignal), mayChange);
       return held.guard(chain, message, context);
     };
   }
 
-  private async deliverHeld(publications: readonly Publication[], signal: Context['givenSignal']): Promise<void> {
-    for (const { event, from, options } of publications) {
+  async deliverHeld(publications: readonly HeldPublication[], signal: Context['givenSignal']): Promise<void> {
+    for (const { event, from, options, handOver } of publications) {
+      if (handOver) await handOver().catch((error) => this.report(error, from));
       // The work has taken effect, so a caller who has left by now must not cost the listeners their event.
       const publisher = (): Context =>
         from.detach(signal?.aborted ? undefined : signal).withValue(heldEventsKey, undefined);
@@ -193,6 +217,7 @@ export class Dispatcher implements Host {
   ): Promise<void> {
     this.observer?.delivered(event);
     for (const route of this.listenersOf(event.constructor)) {
+      if (this.relayed.has(route.operation)) continue;
       const from = publisher();
       let context = from;
       const chain: Next = (message, started) => route.chain(message, (context = started));

@@ -1,13 +1,14 @@
 import { andThen, settle } from '../async';
 import { ContextKey, type Context, type Next } from '../pipeline';
-import { followCommit, type Publication } from './stranded-events';
+import type { Dispatcher } from './dispatcher';
+import { followCommit, type HeldPublication } from './stranded-events';
 
-type PassOn = (publications: Publication[]) => Promise<void> | undefined;
+type PassOn = (publications: HeldPublication[]) => Promise<void> | undefined;
 
 /** Holds the events of some work until it is known whether the work succeeded. */
 export class HeldEvents {
   private state: 'open' | 'kept' | 'dropped' = 'open';
-  private held: Publication[] = [];
+  private held: HeldPublication[] = [];
   private isInTransaction = false;
 
   constructor(
@@ -44,7 +45,8 @@ export class HeldEvents {
     );
   }
 
-  private drop(publications: readonly Publication[]): void {
+  private drop(publications: readonly HeldPublication[]): void {
+    for (const publication of publications) publication.isDropped = true;
     if (!this.isInTransaction && publications.length > 0) followCommit(publications, deliverAlone);
   }
 }
@@ -52,9 +54,9 @@ export class HeldEvents {
 export const heldEventsKey = new ContextKey<HeldEvents | undefined>('held events');
 
 /** The call is over, so nothing holds the event back, and its signal no longer counts. */
-function deliverAlone({ event, from, options }: Publication): unknown {
-  if (options?.signal?.aborted) return undefined;
-  return from.call.host.publish(from.detach(undefined).withValue(heldEventsKey, undefined), event, options);
+function deliverAlone(publication: HeldPublication): unknown {
+  if (publication.options?.signal?.aborted) return undefined;
+  return (publication.from.call.host as Dispatcher).deliverHeld([publication], undefined);
 }
 
 /** Drops the events of each failed call of the chain, although a layer further out may recover. */

@@ -28,7 +28,7 @@ export function runNested(
   }
 
   // Counted from its start: a sibling may fail, and ask for a retry, while this one is still running.
-  const affected = operation.kind === 'command' && from.transaction === undefined ? lineage : [];
+  const affected = operation.kind === 'command' && from.transaction === undefined && !call.checkOnly ? lineage : [];
   for (const outer of affected) outer.effects++;
   return settle(
     () => chain(message, context),

@@ -18,7 +18,7 @@ export { Retry, type RetryOptions } from './retry/settings';
 export { Timeout, timeout, type TimeoutOptions } from './timeout';
 export { Isolation, type IsolationLevel } from './transaction/isolation';
 export { transactional } from './transaction/opening';
-export type { TransactionCall, TransactionRunner } from './transaction/runner';
+export { runners, type TransactionCall, type TransactionRunner } from './transaction/runner';
 export { transaction } from './transaction/transaction';
 export { Rules, type Rule, type RuleVerdict } from './validation/business-rules';
 export { Groups, validation, type ValidationOptions } from './validation/validation';

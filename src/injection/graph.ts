@@ -4,6 +4,7 @@ import type { Class } from '../reflection';
 import { describePath, nameOf, type Dependency, type Resolution } from './dependency';
 import { withLifetime } from './lifetimes';
 import { looksAbstract, mayBeDisposable, parametersOf } from './parameters';
+import { remedyIfUnsupplied } from './supplied-only';
 import { isDisposable } from './scope';
 import {
   ancestryOf,
@@ -175,6 +176,9 @@ export class Graph {
   private unregistered(token: Token, neededBy: string, isOptional: boolean): Dependency {
     const name = nameOf(token);
     if (isDelayed(token)) return this.lazy(token, neededBy);
+    const remedy = remedyIfUnsupplied(token);
+    if (remedy && isOptional) return constant(name, undefined);
+    if (remedy) return this.broken(`${name} is needed by ${neededBy}, but nothing supplies it. ${remedy}`);
     if (typeof token === 'function' && !looksAbstract(token as Class)) {
       return this.memoized(token, name, () => this.construction(token as Class));
     }

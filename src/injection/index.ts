@@ -2,6 +2,7 @@
 export { nameOf, reachableFrom, type Dependency, type Resolution } from './dependency';
 export { Injector, type Injection } from './injector';
 export { Scope, scopeKey, withScope } from './scope';
+export { suppliedOnly } from './supplied-only';
 export {
   adopt,
   allOwnRegistrations,

@@ -19,6 +19,7 @@ export const callChecks: Record<string, OptionCheck> = {
   locale: aText,
   idempotencyKey: aText,
   coerce: aCoerce,
+  timeZone: aText,
 };
 
 /** A job that the bus has accepted. */
@@ -45,7 +46,7 @@ export function copyInput({ operation, classes }: JobType, input: unknown = {}):
 export class Admission {
   private readonly types: ReadonlyMap<unknown, JobType>;
 
-  constructor(private readonly bus: Bus) {
+  constructor(private readonly bus: Pick<Bus, 'operations' | 'check'>) {
     this.types = jobTypesOf(bus);
   }
 
@@ -68,11 +69,20 @@ export class Admission {
 
   async admit({ name, classes }: JobType, copy: InputCopy, options: SendOptions): Promise<AdmittedJob> {
     const id = randomUUID();
-    const { signal, locale, coerce, correlationId = id, idempotencyKey = id } = options;
+    const { signal, locale, coerce, timeZone, correlationId = id, idempotencyKey = id } = options;
     const trace = activeTraceContext();
     let principal: Principal | undefined;
     const edge: Edge = { returnsRefusals: false, accepted: (context) => void (principal = context.principal) };
-    const call = { principal: options.principal, signal, correlationId, locale, idempotencyKey, coerce, edge };
+    const call = {
+      principal: options.principal,
+      signal,
+      correlationId,
+      locale,
+      idempotencyKey,
+      coerce,
+      timeZone,
+      edge,
+    };
 
     const outcome = await this.bus.check(name, 'stored' in copy ? readInput(copy.stored, classes) : copy.input, call);
     if (!outcome.ok) throw outcome.error;

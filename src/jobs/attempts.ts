@@ -15,6 +15,8 @@ export interface OpenedJob {
   readonly type: JobType;
   readonly envelope: Envelope;
   readonly input: unknown;
+  /** A caller that the code names, in place of a stored one. */
+  readonly principal?: Principal | undefined;
 }
 
 /** What came of one attempt. `mayRepeat` is true if another attempt is both safe and wanted. */
@@ -30,15 +32,31 @@ export class Attempts {
     private readonly loadPrincipal: LoadPrincipal | undefined,
   ) {}
 
-  async run({ type, envelope, input }: OpenedJob, attempt: number, signal: LazySignal): Promise<AttemptOutcome> {
-    const { correlationId, idempotencyKey, locale, coerce } = envelope;
+  /** `extend` lets the worker add to the edge of the call. */
+  async run(
+    job: OpenedJob,
+    attempt: number,
+    signal: LazySignal,
+    extend?: (edge: Edge) => Edge,
+  ): Promise<AttemptOutcome> {
+    const { type, envelope, input } = job;
+    const { correlationId, idempotencyKey, locale, coerce, timeZone } = envelope;
     let mayRepeat = false;
     const request = (): void => void (mayRepeat = type.policy.repeats);
     const edge: Edge = { signal, ...(type.policy.repeats && redelivering({ attempt, request })) };
     try {
       let principal = envelope.principal && storedPrincipal(envelope.principal);
       if (principal && this.loadPrincipal) principal = await this.reload(principal, envelope, request);
-      const options = { principal, correlationId, idempotencyKey, locale, coerce, edge };
+      principal ??= job.principal;
+      const options = {
+        principal,
+        correlationId,
+        idempotencyKey,
+        locale,
+        coerce,
+        timeZone,
+        edge: extend?.(edge) ?? edge,
+      };
       const value = await inTraceContext(envelope, () => this.bus.send(type.name as never, input as never, options));
       return { ok: true, value };
     } catch (error) {

@@ -9,6 +9,8 @@ export const DEFAULT_DELAY_MS = 1000;
 export const JITTER = 0.5;
 /** How often a job may lose its worker. With 1, two deployments in a row would fail a job that did nothing wrong. */
 export const MAX_LOST_WORKERS = 5;
+/** A second has become 12 days by then, and a wait must stay a time that can be stored. */
+const MOST_DOUBLINGS = 20;
 
 /** What an operation's marks say of repeating its jobs. */
 export interface RetryPolicy {
@@ -29,4 +31,12 @@ export function retryPolicyOf(operation: Operation): RetryPolicy {
 export function waitAfter(error: unknown, backoffMs: number, { maxDelayMs }: RetryPolicy): number {
   const asked = error instanceof TransientError && Number.isFinite(error.retryAfterMs) ? error.retryAfterMs! : 0;
   return Math.ceil(Math.max(Math.min(backoffMs, maxDelayMs), asked));
+}
+
+/** For an engine with no backoff of its own: the wait after so many failures, or undefined if no attempt is left. */
+export function plannedWait(error: unknown, failures: number, policy: RetryPolicy, random: number): number | undefined {
+  const { attempts = DEFAULT_ATTEMPTS, delayMs = DEFAULT_DELAY_MS } = policy;
+  if (failures >= attempts) return undefined;
+  const backoffMs = delayMs * 2 ** Math.min(failures - 1, MOST_DOUBLINGS);
+  return waitAfter(error, backoffMs * (1 - JITTER * (1 - random)), policy);
 }

@@ -5,6 +5,7 @@ export {
   Named,
   Query,
   kindOf,
+  namedSubclassOf,
   stableNameOf,
   type CommandOrQuery,
   type Message,

@@ -40,6 +40,7 @@ export function kindOf(Class: unknown): 'command' | 'query' | 'event' | undefine
 }
 
 const stableNames = new WeakMap<object, string>();
+const namedEvents = new Map<string, Class>();
 
 /**
  * Gives a message the name that it has on wires and in storage, so that renaming or minifying the class breaks nothing.
@@ -57,9 +58,16 @@ export function Named(name: string): (target: Class<Message>) => void {
       throw new ConfigurationError(`@Named on ${target.name} has no name. Write one, as in @Named('catalog.save').`);
     }
     stableNames.set(target, name);
+    if (kindOf(target) === 'event') namedEvents.set(name, target);
   };
 }
 
 export function stableNameOf(Class: object): string | undefined {
   return stableNames.get(Class);
+}
+
+/** An event's subclass by its name. A bus that has only a listener of the base class knows it in no other way. */
+export function namedSubclassOf(Event: Class, name: string): Class | undefined {
+  const Found = namedEvents.get(name);
+  return Found?.prototype instanceof Event ? Found : undefined;
 }

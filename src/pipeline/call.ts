@@ -6,8 +6,16 @@ import type { SendOptions } from './sender';
 
 /** The bus, as a context needs it. */
 export interface Host {
+  /** Those that have a message. */
+  readonly operations: readonly Operation[];
   send(from: Context, target: unknown, input: unknown, options: SendOptions | undefined): Promise<unknown>;
-  trySend(from: Context, target: unknown, input: unknown, options: SendOptions | undefined): Promise<unknown>;
+  trySend(
+    from: Context,
+    target: unknown,
+    input: unknown,
+    options: SendOptions | undefined,
+    entry?: Entry,
+  ): Promise<unknown>;
   publish(from: Context, event: unknown, options: SendOptions | undefined): Promise<void>;
   report(error: unknown, context: Context): void;
 }

@@ -2,6 +2,7 @@ import type { InjectionToken } from 'tsyringe';
 import type { Context } from './context';
 import type { Mark } from './marks';
 import type { Operation, Wiring } from './operation';
+import type { Relay } from './relay';
 
 export const STAGES = [
   'observe',
@@ -56,6 +57,8 @@ export interface HandlerDecorator extends Layer {
   /** True if it turns raw input into the message and enforces its property rules. */
   readonly binds?: boolean;
   readonly provides?: readonly ContextProvider[];
+  /** @internal */
+  readonly relay?: Relay;
   /** Limits it to some operations, as `only` does. */
   appliesTo?(operation: Operation): boolean;
   /** Gives a remedy if it must not be taken off this operation, by `only` or by `@Skip`. */

@@ -35,6 +35,7 @@ export { only } from './only';
 export { createOperation, labelOf, type Operation, type Wiring } from './operation';
 export { bindsLast, orderLayers, type Slot } from './order';
 export { outermostOf } from './outermost';
+export type { Publication, Relay } from './relay';
 export { Sender, type Principal, type Send, type SendArguments, type SendOptions } from './sender';
 export { Skip } from './skip';
 export { wouldWait } from './sync-chains';

@@ -9,6 +9,7 @@ import type { Class } from '../reflection';
 import type { ServiceClass } from '../services';
 import { deepFreeze } from './deep-freeze';
 import { harnessContainer } from './harness-container';
+import { SimulatedJobs } from './simulated-jobs';
 import { virtualClock, type VirtualClock } from './virtual-clock';
 
 /** Options of `createHarness`. A decorator that has the name of one of the four replaces it. */
@@ -47,11 +48,13 @@ export interface Harness extends Bus {
   readonly clock: VirtualClock;
   /** Makes the next attempts at a message, or at any method of a service, fail with these errors, one each. */
   failNext(MessageOrService: ServiceClass, ...errors: unknown[]): void;
+  /** Runs the durable listeners and the deferred and scheduled commands that are due, and what they cause in turn. */
+  settle(): Promise<void>;
 }
 
 /**
  * Runs handlers through the real `exceptionHandling()`, `authorization()`, `validation()` and `retry()`, with a
- * container of its own and a virtual clock. Handlers get a deep-frozen message. Marks of other decorators are ignored.
+ * container of its own, a virtual clock and jobs in memory. Handlers get a deep-frozen message. Marks of other decorators are ignored.
  */
 export function createHarness({ provide = [], principal, decorators = [], ...options }: HarnessOptions): Harness {
   const calls: HandlerCall[] = [];
@@ -60,6 +63,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
   const errors: PipelineError[] = [];
   const failures = new Map<unknown, unknown[]>();
   const clock = virtualClock();
+  const jobs = new SimulatedJobs(clock);
 
   const testHooks: TestHooks = {
     clock,
@@ -85,6 +89,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
     authorization(),
     validation(),
     retry(),
+    jobs.decorator(provide),
   ];
   const all = [
     ...(principal ? [defaultCaller(principal)] : []),
@@ -96,7 +101,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
   const failNext: Harness['failNext'] = (Message, ...next) => {
     failures.set(Message, [...(failures.get(Message) ?? []), ...next]);
   };
-  return { ...bus, calls, sent, events, errors, clock, failNext };
+  return { ...bus, calls, sent, events, errors, clock, failNext, settle: jobs.workerFor(bus) };
 }
 
 function defaultCaller(principal: Principal): HandlerDecorator {

@@ -4,7 +4,7 @@ import type { Clock } from '../pipeline';
 export interface VirtualClock extends Clock {
   /** The length of every wait so far. Jitter shortens none of them. */
   readonly waits: readonly number[];
-  /** Moves time on, as to let a cache entry expire. */
+  /** Moves time on, as to let a cache entry expire or a deferred command become due. */
   advance(ms: number): void;
 }
 

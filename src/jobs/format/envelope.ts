@@ -18,9 +18,13 @@ export interface StoredInput {
 }
 
 /** A job's data. Every later release reads it: a field may be added only if a reader is right to ignore it. */
-export interface Envelope extends StoredInput, Pick<SendOptions, 'principal' | 'locale' | 'coerce'> {
+export interface Envelope extends StoredInput, Pick<SendOptions, 'principal' | 'locale' | 'coerce' | 'timeZone'> {
   readonly version: typeof VERSION;
   readonly name: string;
+  /** The `@Durable` name of the listener that is to get the event. Only a durable job has it. */
+  readonly listener?: string;
+  /** The `@Cron` expression and time zone of which it is a tick. Only a durable job has it. */
+  readonly schedule?: string;
   readonly correlationId: string;
   readonly idempotencyKey: string;
   readonly traceparent?: string;
@@ -50,6 +54,9 @@ const optional = Object.entries<OptionCheck>({
   principal: aPrincipal,
   locale: aText,
   coerce: aCoerce,
+  timeZone: aText,
+  listener: aText,
+  schedule: aText,
   instances: ['an array of { at, class }', (value) => Array.isArray(value) && value.every(isInstanceNote)],
   traceparent: aText,
   tracestate: aText,
@@ -70,10 +77,10 @@ export type TraceContext = Pick<Envelope, 'traceparent' | 'tracestate'>;
 export function writeEnvelope(
   name: string,
   { input, instances }: StoredInput,
-  call: Pick<Envelope, 'principal' | 'locale' | 'coerce' | 'correlationId' | 'idempotencyKey'>,
+  call: Pick<Envelope, 'principal' | 'locale' | 'coerce' | 'timeZone' | 'correlationId' | 'idempotencyKey'>,
   trace: TraceContext | undefined,
 ): Envelope {
-  const { principal, coerce, correlationId, idempotencyKey, locale } = call;
+  const { principal, coerce, timeZone, correlationId, idempotencyKey, locale } = call;
   if (principal && !aPrincipal[1](principal)) {
     throw new ConfigurationError(`The principal cannot be stored in a job. Give it ${aPrincipal[0]}.`);
   }
@@ -83,6 +90,7 @@ export function writeEnvelope(
     input,
     instances,
     coerce,
+    timeZone,
     principal: principal ? storedPrincipal(principal) : undefined,
     correlationId,
     idempotencyKey,

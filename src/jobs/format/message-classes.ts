@@ -7,11 +7,18 @@ export interface MessageClasses {
   prototypeAt(classPath: readonly string[]): object | undefined;
 }
 
+const known = new WeakMap<Class, MessageClasses>();
+
 /**
  * The bus does not transform an instance that the app built, so it must be an instance in the worker too.
  * Unlike the name of its class, a path survives a rename and a minifier.
  */
 export function classesOf(Message: Class): MessageClasses {
+  if (!known.has(Message)) known.set(Message, findClasses(Message));
+  return known.get(Message)!;
+}
+
+function findClasses(Message: Class): MessageClasses {
   const planner = new Planner({});
   const root = planner.complete(() => planner.planOf(Message, 'loose'));
   const paths = new Map<Plan, readonly string[]>([[root, []]]);

@@ -6,7 +6,7 @@ import { AllowAnonymous, Command, InvalidInputError, Named, UnexpectedError, val
 import fc from 'fast-check';
 import { handlerOf, rejectionOf } from '../../support/buses';
 import { describeWithRedis } from '../../support/servers';
-import { open, recorder, rigOn } from './rig';
+import { open, recorder, rigOn, usual } from './rig';
 
 const shout = Transform(({ value }) => `${value}!`);
 
@@ -85,6 +85,46 @@ describeWithRedis('values in jobs', (server) => {
     const job = queue.enqueue(Post, input);
     input.tags[0].text = 'changed';
     expect((await dataOf(await job)).input).to.eql({ title: 'a', tags: [{ text: 'b' }] });
+  });
+
+  it('are read at the call with their dates and options, also in a list, though a decorator waits', async () => {
+    @Named('pay')
+    class Pay extends Command {
+      @Allow() amount!: number;
+      @Allow() due!: Date;
+    }
+    const waiting = {
+      name: 'waiting',
+      stage: 'observe',
+      wrap:
+        (next) =>
+        async (...call) =>
+          next(...(await call)),
+    };
+    const { queue, dataOf } = rig([recorder(Pay).Handler], { decorators: [...usual(), waiting] });
+    const [input, options] = [{ amount: 0, due: new Date(0) }, { idempotencyKey: '' }];
+    const pending = [1, 2, 3, 4].map((amount) => {
+      [input.amount, options.idempotencyKey] = [input.due.setTime(amount), `k${amount}`];
+      return amount % 2 ? queue.enqueue(Pay, input, options) : queue.enqueueAll(Pay, [input], options);
+    });
+    const stored = await Promise.all((await Promise.all(pending)).flat().map(dataOf));
+    expect(stored.map(({ input, idempotencyKey }) => [input.amount, Date.parse(input.due.v), idempotencyKey])).to.eql([
+      [1, 1, 'k1'],
+      [2, 2, 'k2:0'],
+      [3, 3, 'k3'],
+      [4, 4, 'k4:0'],
+    ]);
+  });
+
+  it("are read in the enqueue's time zone", async () => {
+    @Named('meet')
+    class Meet extends Command<string> {
+      @Type(() => Date) @IsDate() at!: Date;
+    }
+    const { queue, work } = rig([handlerOf(Meet, ({ at }) => at.toISOString(), [AllowAnonymous()])]);
+    work();
+    const job = await queue.enqueue('meet', { at: '2030-07-01T09:30' }, { coerce: true, timeZone: 'Europe/Berlin' });
+    expect(await job.result()).to.equal('2030-07-01T07:30:00.000Z');
   });
 
   it('stay raw though a transform changes what it is given', async () => {
