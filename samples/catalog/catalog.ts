@@ -3,6 +3,7 @@ import {
   authorization,
   caching,
   createBus,
+  durable,
   exceptionHandling,
   retry,
   transaction,
@@ -21,7 +22,7 @@ import {
 import type { CatalogDatabase } from './storage/database';
 
 export interface CatalogOptions {
-  /** Hears what the event's handler has to say. Default: the console. */
+  /** Hears of each announcement once it is stored. Default: the console. */
   announce?: (news: string) => void;
   /** More decorators. Each finds its own place in the chain. */
   decorators?: HandlerDecorator[];
@@ -45,6 +46,7 @@ export function createCatalog(
       caching(),
       retry(),
       transaction(postgresTransactions(database.client)),
+      durable(database.jobs),
       ...decorators,
     ],
   });

@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import type { DurableWorker } from 'cqs-pipeline/pg-boss';
 import { createApp } from './app';
 import { createCatalog } from './catalog';
 import { run } from './run';
@@ -8,9 +9,12 @@ import { openDatabase } from './storage/database';
 
 run(async () => {
   const database = await openDatabase(process.env.DATABASE_URL);
+  let worker: DurableWorker | undefined;
   try {
+    const bus = createCatalog(database);
+    worker = await database.jobs.work(bus);
     // Loopback only, as the demo authentication lets anyone be anyone.
-    const server = createApp(createCatalog(database)).listen(Number(process.env.PORT || 3000), '127.0.0.1');
+    const server = createApp(bus).listen(Number(process.env.PORT || 3000), '127.0.0.1');
     await once(server, 'listening');
     const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/components`;
     console.log(`The catalogue is at ${url}
@@ -22,6 +26,7 @@ DEMO AUTHENTICATION: "Bearer NAME" signs in as NAME, with no password. Try:
     await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
     await once(server.close(), 'close');
   } finally {
+    await worker?.close();
     await database.close();
   }
 });

@@ -1,7 +1,8 @@
-import { TransientError, type HandlerDecorator, type Principal } from 'cqs-pipeline';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { TransientError, type Bus, type HandlerDecorator, type Principal } from 'cqs-pipeline';
 import { createCatalog } from './catalog';
 import { DeleteComponent, SaveComponent } from './components/messages';
-import type { CatalogDatabase } from './storage/database';
+import { openJobs, type CatalogDatabase } from './storage/database';
 
 const permissions = ['components:write', 'components:delete'];
 const owner: Principal = { id: 'owner', permissions };
@@ -16,21 +17,23 @@ const injectedFault: HandlerDecorator = {
   name: 'injectedFault',
   stage: 'rules',
   wrap(next, operation) {
-    if (operation.kind !== 'command') return next;
+    const writes = operation.kind === 'command' ? 'deletes' : 'announces';
     return async (message, context) => {
       const result = await next(message, context);
       if (context.attempt === 1) {
-        console.log('  attempt 1 deletes, fails with the injected TransientError, and is rolled back');
+        console.log(`  attempt 1 ${writes}, fails with the injected TransientError, and is rolled back`);
         throw new TransientError('An injected fault.');
       }
-      console.log(`  attempt ${context.attempt} deletes and commits`);
+      console.log(`  attempt ${context.attempt} ${writes} and commits`);
       return result;
     };
   },
 };
 
 /** Shows refusals, a retry and the chain, on two components of its own that it removes again. */
-export async function tour(database: CatalogDatabase): Promise<void> {
+export async function tour(shared: CatalogDatabase): Promise<void> {
+  // With a queue of its own, no server on this database takes its jobs.
+  const database = { ...shared, jobs: await openJobs(shared.client, 'catalog-tour') };
   const bus = createCatalog(database, { announce() {} });
   await bus.send(SaveComponent, library, { principal: owner });
   await bus.send(SaveComponent, app, { principal: owner });
@@ -47,12 +50,33 @@ export async function tour(database: CatalogDatabase): Promise<void> {
   }
 
   console.log('\nA delete that survives a transient fault, injected on purpose');
-  const faulty = createCatalog(database, {
-    decorators: [injectedFault],
-    announce: (news) => console.log(`  the event is heard once: ${news}`),
-  });
+  const faulty = createCatalog(database, { decorators: [injectedFault], announce() {} });
   await faulty.send(DeleteComponent, { name: app.name }, { principal: owner });
+
+  console.log('\nIts durable listener, in a worker, fails once too');
+  const announced = await takeAnnouncements(database, faulty, app.name);
+  console.log(
+    `  the event is heard ${announced.length === 1 ? 'once' : `${announced.length} times`}: ${announced.join('; ')}`,
+  );
+
   await bus.send(DeleteComponent, { name: library.name }, { principal: owner });
+  await takeAnnouncements(database, bus, library.name);
 
   console.log(`\nbus.explain(DeleteComponent)\n${bus.explain(DeleteComponent).replace(/^/gm, '  ')}`);
+}
+
+/** Runs a worker until the component's deletion is announced, and takes what was announced out of the database. */
+async function takeAnnouncements({ client, jobs }: CatalogDatabase, bus: Bus, component: string): Promise<string[]> {
+  const worker = await jobs.work(bus);
+  const deadline = Date.now() + 30_000;
+  try {
+    const query = 'SELECT FROM catalog.announcements WHERE component = $1';
+    while (Date.now() < deadline && (await client.query(query, [component])).rows.length === 0) await sleep(50);
+  } finally {
+    await worker.close();
+  }
+  const { rows } = await client.query('DELETE FROM catalog.announcements WHERE component = $1 RETURNING news', [
+    component,
+  ]);
+  return (rows as { news: string }[]).map(({ news }) => news);
 }

@@ -24,7 +24,8 @@ describe('npm start', function () {
       .to.match(/^\d{3,} saved, \d+ refused$/m)
       .and.match(/× name is missing; version is missing\n +node_modules\S+package.json:1/)
       .and.include('BrokenRuleError: @tour/library is needed by @tour/app.')
-      .and.match(/attempt 1 .*injected.*\n.*attempt 2 .*\n.*heard once: owner deleted @tour\/app\n\n/)
+      .and.match(/attempt 1 deletes.*injected.*\n.*attempt 2 deletes/)
+      .and.match(/attempt 1 announces.*injected.*\n.*attempt 2 .*\n.*heard once: owner deleted @tour\/app\n\n/)
       .and.match(/policy +authorization: OwnsComponent/);
   });
 

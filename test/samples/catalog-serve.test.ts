@@ -36,7 +36,9 @@ describe('npm run serve', function () {
     expect(await call('POST', '', 'one', component)).to.equal('200 "@scope/a@1.0.0"');
     expect(await call('GET', '/@scope%2Fa')).to.match(/^200 .*"owner":"one"/);
     expect(await call('DELETE', '/@scope%2Fa', 'two')).to.match(/^403/);
+    const announced = once(server.stdout, 'data');
     expect(await call('DELETE', '/@scope%2Fa', 'one')).to.equal('204 ');
+    expect(String(await announced)).to.equal('one deleted @scope/a\n');
     expect(await call('GET', '/@scope%2Fa')).to.match(/^404/);
   });
 

@@ -8,6 +8,7 @@ import { openDatabase } from '../../samples/catalog/storage/database';
 import { migrate } from '../../samples/catalog/storage/migrations';
 import { readProjectFile } from '../support/project';
 import { describeWithPostgres } from '../support/servers';
+import { until } from '../support/servers/until';
 
 const as = (id) => ({ principal: { id, permissions: ['components:write', 'components:delete'] } });
 const failureOf = (work) =>
@@ -22,7 +23,10 @@ describe('the catalogue on PGlite', () => catalogSuite({ url: undefined }));
 describeWithPostgres('the catalogue on a server', (server) => {
   it('is migrated by several processes at once', async () => {
     const databases = await Promise.all([1, 2, 3, 4].map(() => openDatabase(server.url)));
-    expect((await databases[0].client.query('SELECT * FROM catalog.migrations')).rows).to.eql([{ version: 1 }]);
+    expect((await databases[0].client.query('SELECT * FROM catalog.migrations')).rows).to.eql([
+      { version: 1 },
+      { version: 2 },
+    ]);
     await Promise.all(databases.map((database) => database.close()));
   });
 
@@ -37,7 +41,7 @@ function catalogSuite(server) {
   });
   after(() => database.close());
   beforeEach(async () => {
-    await database.client.query('TRUNCATE catalog.components CASCADE');
+    await database.client.query('TRUNCATE catalog.components, catalog.announcements, catalog_jobs.job CASCADE');
     news = [];
     bus = createCatalog(database, { announce: (text) => news.push(text) });
   });
@@ -137,7 +141,11 @@ function catalogSuite(server) {
     await bus.send(DeleteComponent, { name: 'app' }, as('two'));
     await bus.send(DeleteComponent, target, as('one'));
     expect(await refusalOf(FindComponent, target)).to.match(/^NotFoundError/);
+    const worker = await database.jobs.work(bus);
+    await until(() => news.length === 2).finally(worker.close);
     expect(news).to.eql(['two deleted app', 'one deleted library']);
+    const { rows } = await database.client.query('SELECT news FROM catalog.announcements ORDER BY id');
+    expect(rows.map((row) => row.news)).to.eql(news);
   });
 
   it('undoes the writes and drops the event of an attempt that fails', async () => {
@@ -147,14 +155,13 @@ function catalogSuite(server) {
       throw new ConflictError();
     };
     const faulty = createCatalog(database, {
-      announce: (text) => news.push(text),
       decorators: [{ name: 'fault', stage: 'rules', wrap: failAfterwards }],
     });
     const saved = await faulty.trySend(SaveComponent, { ...library, name: 'other' }, as('one'));
     const deleted = await faulty.trySend(DeleteComponent, { name: 'library' }, as('one'));
     expect([saved, deleted].map(({ error }: any) => error.code)).to.eql(['conflict', 'conflict']);
     expect((await database.client.query('SELECT name FROM catalog.components')).rows).to.eql([{ name: 'library' }]);
-    expect(news).to.eql([]);
+    expect((await database.client.query('SELECT id FROM catalog_jobs.job')).rows).to.eql([]);
   });
 
   it('finds from the cache until a command changes the catalogue', async () => {
@@ -199,6 +206,6 @@ function catalogSuite(server) {
     await database.client.query('INSERT INTO catalog.migrations VALUES (99)');
     const error = await failureOf(migrate(database.client));
     await database.client.query('DELETE FROM catalog.migrations WHERE version = 99');
-    expect(error.message).to.equal('The catalogue has version 99, and this program knows only 1. Update the program.');
+    expect(error.message).to.equal('The catalogue has version 99, and this program knows only 2. Update the program.');
   });
 }

@@ -2,6 +2,7 @@ import {
   AllowAnonymous,
   Authorize,
   Cached,
+  Durable,
   Handles,
   Invalidates,
   Rules,
@@ -50,12 +51,18 @@ export class DeleteComponentHandler implements Handler<DeleteComponent> {
   }
 }
 
-/** Stands for a mail or a webhook: it runs only once the delete has been committed. */
+/** A worker runs it for each delete that was committed, and it leaves exactly one announcement, whatever dies. */
 @Handles(ComponentDeleted)
+@Durable('catalog.announce')
 export class AnnounceDeletion implements Handler<ComponentDeleted> {
-  constructor(@inject('announce') private readonly announce: (news: string) => void) {}
+  constructor(
+    private readonly store: ComponentStore,
+    @inject('announce') private readonly announce: (news: string) => void,
+  ) {}
 
-  handle({ name }: ComponentDeleted, { principal }: Context) {
-    this.announce(`${principal?.id} deleted ${name}`);
+  async handle({ name }: ComponentDeleted, { principal, transaction }: Context) {
+    const news = `${principal?.id} deleted ${name}`;
+    await this.store.addAnnouncement(name, news);
+    transaction!.afterEnd((outcome) => outcome === 'committed' && this.announce(news));
   }
 }

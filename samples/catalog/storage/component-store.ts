@@ -59,4 +59,8 @@ export class ComponentStore {
     );
     return rows.map((row) => row.name);
   }
+
+  async addAnnouncement(component: string, news: string): Promise<void> {
+    await this.db.query('INSERT INTO catalog.announcements (component, news) VALUES ($1, $2)', [component, news]);
+  }
 }

@@ -15,6 +15,11 @@ const STEPS = [
      UNIQUE (name, version)
    );
    CREATE INDEX ON catalog.releases USING gin (dependencies jsonb_path_ops);`,
+  `CREATE TABLE catalog.announcements (
+     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+     component text NOT NULL,
+     news text NOT NULL
+   );`,
 ];
 
 /** Brings the schema `catalog` up to date, all or nothing. Any number of processes may run it at once. */
