@@ -24,6 +24,7 @@ const QUEUE_SETTINGS = {
 };
 
 const UNDEFINED_TABLE_OR_SCHEMA = /^(42P01|3F000)$/;
+const UNIQUE_VIOLATION = '23505';
 const FOREIGN_RUNNER =
   'durable() cannot store jobs in the transactions of this runner. Use transaction(postgresTransactions(pool)), ' +
   'and give your ORM its "pool".';
@@ -84,7 +85,10 @@ export class Queue implements JobEngine {
   async migrate(): Promise<void> {
     const boss = this.boss({ migrate: true });
     try {
-      await boss.start();
+      // A connection that waited for another's migration may not know yet of the schema that it made.
+      await boss
+        .start()
+        .catch((error) => (sqlStateOf(error) === UNIQUE_VIOLATION ? boss.start() : Promise.reject(error)));
       await boss.createQueue(this.name, QUEUE_SETTINGS);
     } finally {
       await boss.stop();

@@ -96,6 +96,8 @@ function serverSuite(server, rig: ReturnType<typeof rigOn>) {
     const schema = freshSchema();
     const pools = [1, 2, 3, 4, 5].map(() => new Pool({ connectionString: server.url }));
     try {
+      // Connections that are open already race closely.
+      await Promise.all(pools.map((pool) => pool.query('CREATE TEMP TABLE warm ()')));
       await Promise.all(pools.map((pool) => pgBossJobs(pool, { schema }).migrate()));
       expect((await pools[0].query(`SELECT name FROM ${schema}.queue`)).rows).to.eql([{ name: 'cqs-pipeline' }]);
     } finally {
