@@ -1,6 +1,8 @@
 import { UnauthenticatedError, type Bus, type Principal } from 'cqs-pipeline';
 import { expressRoutes } from 'cqs-pipeline/express';
+import { openApiOf } from 'cqs-pipeline/openapi';
 import express, { type Express, type Request } from 'express';
+import { apiPage } from './api-page';
 import { DeleteComponent, FindComponent, SaveComponent } from './components/messages';
 
 /** DEMO ONLY: it believes whatever name follows `Bearer`. A real app verifies a token or a session here. */
@@ -11,12 +13,19 @@ function demoAuthentication({ headers }: Request): Principal | undefined {
   return { id, permissions: ['components:write', 'components:delete'] };
 }
 
+export const routes = {
+  'POST /components': SaveComponent,
+  'GET /components/:name': FindComponent,
+  'DELETE /components/:name': [DeleteComponent, { status: 204 }],
+};
+
 export function createApp(bus: Bus): Express {
+  const info = { title: 'Catalogue', version: '1', description: 'To sign in, choose Authorize and give any name.' };
+  const document = openApiOf(bus, { info, routes });
   const route = expressRoutes(bus, { authenticate: demoAuthentication });
-  return express()
-    .use(express.json())
-    .post('/components', route(SaveComponent))
-    .get('/components/:name', route(FindComponent))
-    .delete('/components/:name', route(DeleteComponent))
-    .use(route.errors);
+
+  const app = express().use(express.json(), express.urlencoded({ extended: false }));
+  route.mount(app, routes);
+  app.get('/openapi.json', (_request, response) => void response.json(document));
+  return app.use(apiPage(info.title), route.errors);
 }

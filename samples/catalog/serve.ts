@@ -18,6 +18,7 @@ run(async () => {
     await once(server, 'listening');
     const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/components`;
     console.log(`The catalogue is at ${url}
+Read its API and try it at ${new URL('/', url)}
 DEMO AUTHENTICATION: "Bearer NAME" signs in as NAME, with no password. Try:
 
   curl ${url} -H 'Authorization: Bearer demo' --json '{"name":"left-pad","version":"1.3.0"}'

@@ -6,6 +6,7 @@ export type { Endpoint, Expected, Framework, Incoming } from './endpoint';
 export { Endpoints } from './endpoints';
 export { METHODS } from './methods';
 export { hangUpOf, isUnread, serve } from './node-request';
+export { openApiOf, type OpenApiDocument, type OpenApiOptions } from './openapi/document';
 export { ROUTES_CHECKS, type RequestParts, type RouteOptions, type RoutesOptions } from './options';
 export { formatOf, malformedBody, parsedBody, type Body } from './request/body';
 export { correlationIdOf, idempotencyKeyOf, localeOf } from './request/headers';

@@ -1,10 +1,11 @@
-import type { SchemaOptions } from '../input';
+import type { SchemaOptions, ValueContract } from '../input';
 import { labelOf, type Next, type Operation } from '../pipeline';
-import { argumentBinderOf, argumentCheckOf, asGiven, cannotWait } from './arguments';
+import { argumentBinderOf, argumentCheckOf, asGiven, cannotWait, contractOf } from './arguments';
 import { declarationsOfHandler } from './declarations';
 import { describeMethod, methodOf, type Method } from './method';
 import type { MethodCall } from './method-call';
 import { resultCheckOf } from './results';
+import { mergeRules } from './value-rules';
 
 /** Plans the layer that checks the arguments of a service's method, and hands on a call with the bound ones. */
 export function argumentChecking(method: Method, options: SchemaOptions): (next: Next) => Next {
@@ -48,8 +49,18 @@ export function checkingResult(next: Next, operation: Operation, options: Schema
 export function returnsOf(operation: Operation): Method['returns'] {
   const { handlerClass, messageClass } = operation;
   if (!messageClass) return methodOf(operation)!.returns;
-  const all = declarationsOfHandler(handlerClass, messageClass).flatMap(({ returns }) => (returns ? [returns] : []));
+  const all = returnsOfHandler(operation);
   if (all.length === 0) return all;
   const handle = describeMethod(handlerClass.prototype, 'handle');
   return handle.checked ? all.filter((rules) => !handle.returns.includes(rules)) : all;
+}
+
+/** What the `@Returns` of a message and its handler say of the result, whoever enforces them. */
+export function resultContractOf(operation: Operation, groups?: readonly string[]): ValueContract | undefined {
+  const all = returnsOfHandler(operation);
+  return all.length === 0 ? undefined : { name: 'result', ...contractOf(mergeRules(all, groups)) };
+}
+
+function returnsOfHandler({ handlerClass, messageClass }: Operation): Method['returns'] {
+  return declarationsOfHandler(handlerClass, messageClass!).flatMap(({ returns }) => (returns ? [returns] : []));
 }

@@ -2,6 +2,7 @@
 import './intercepted/replaced-classes';
 
 export { Checked } from './checked';
+export { resultContractOf } from './contract-layers';
 export { Arg, Caller, Invariant, NoTrail, Returns, Valid, type ArgumentDecorator } from './contracts';
 export type { CheckedOptions, Declaration, ValueRule } from './declarations';
 export { hooks, type Hooks } from './hooks';

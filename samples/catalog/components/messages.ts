@@ -1,6 +1,15 @@
 import { Type } from 'class-transformer';
-import { ArrayMaxSize, IsEmail, IsOptional, IsSemVer, IsUrl, MaxLength, ValidateNested } from 'class-validator';
-import { Command, DomainEvent, Named, Query, type Defaulted } from 'cqs-pipeline';
+import {
+  ArrayMaxSize,
+  IsEmail,
+  IsOptional,
+  IsSemVer,
+  IsString,
+  IsUrl,
+  MaxLength,
+  ValidateNested,
+} from 'class-validator';
+import { Command, Describe, DomainEvent, Named, Query, Returns, fieldsOf, type Defaulted } from 'cqs-pipeline';
 import { IsComponentName, IsRequired, IsText } from './fields';
 
 export class Author {
@@ -19,7 +28,11 @@ export class Dependency {
   @IsText(2000) range!: string;
 }
 
-/** Adds or replaces one version of a component, and gives `name@version`. Who first saves a name owns it. */
+@Describe({
+  description: 'Adds or replaces one version of a component, and gives `name@version`. Who first saves a name owns it.',
+  example: { name: 'left-pad', version: '1.3.0', license: 'MIT' },
+})
+@Returns(IsString())
 @Named('catalog.save')
 export class SaveComponent extends Command<string> {
   @IsRequired() @IsComponentName() name!: string;
@@ -35,23 +48,27 @@ export class SaveComponent extends Command<string> {
   dependencies: Defaulted<Dependency[]> = [];
 }
 
-export type Release = Pick<SaveComponent, 'version' | 'description' | 'license' | 'author' | 'repository'> & {
-  dependencies: Dependency[];
-};
+/** One version of a component. */
+export class Release extends fieldsOf(SaveComponent).omit('name').onto() {}
 
-export interface Component {
-  name: string;
-  owner: string;
-  /** In the order in which they were first saved. */
-  releases: Release[];
+export class Component {
+  @IsString() name!: string;
+  @IsString() owner!: string;
+
+  @Describe('In the order in which they were first saved.')
+  @ValidateNested({ each: true })
+  @Type(() => Release)
+  releases!: Release[];
 }
 
+@Describe('Gives a component with all its versions.')
+@Returns(Component)
 @Named('catalog.find')
 export class FindComponent extends Query<Component> {
   @IsComponentName() name!: string;
 }
 
-/** Deletes a component with all its versions. */
+@Describe('Deletes a component with all its versions.')
 @Named('catalog.delete')
 export class DeleteComponent extends Command {
   @IsComponentName() name!: string;

@@ -1,0 +1,1 @@
+export { openApiOf, type OpenApiDocument, type OpenApiOptions, type RouteTable } from '../../http';
