@@ -41,6 +41,7 @@ export function neverWaiting(layer: Next): Next {
 export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: Link[] } {
   let chain = handler;
   const links: Link[] = [];
+  const decorators = new Set(plan.slots.map(({ decorator }) => decorator));
   for (const stage of STAGES.toReversed()) {
     let next = stage === 'app' ? requireContext(chain, plan.operation) : chain;
     for (const slot of plan.slots.filter((candidate) => candidate.stage === stage).reverse()) {
@@ -56,6 +57,7 @@ export function compose(handler: Next, plan: ChainPlan): { chain: Next; links: L
       });
       if (active) chain = next = plan.aroundLayer(wrapped, stage);
     }
+    for (const decorator of decorators) chain = decorator.aroundStage?.(chain, stage, plan.operation) ?? chain;
     chain = plan.aroundStage(chain, stage);
   }
   return { chain, links };

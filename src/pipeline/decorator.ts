@@ -67,4 +67,6 @@ export interface HandlerDecorator extends Layer {
   verify?(operations: readonly Operation[]): readonly string[];
   /** Hears of what is given to `context.report`. */
   onReport?(error: unknown, context: Context): void;
+  /** @internal Wraps all that is in a stage or further in, in every chain. It is no link, and must call `next` at once. */
+  aroundStage?(next: Next, stage: Stage, operation: Operation): Next;
 }

@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Context } from '../../pipeline';
+import type { Signal } from './drivers/driver';
 import type { Level } from './level';
 
-/** The call that the running code works for, and the transaction or savepoint that it is in. */
+/** What cancels the statements of the running code, and the transaction or savepoint that it is in. */
 export interface Ambient {
-  readonly context: Context;
+  readonly signal: Signal;
   readonly level: Level | undefined;
 }
 

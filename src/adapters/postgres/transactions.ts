@@ -84,9 +84,8 @@ export function postgresTransactions(
     isolations,
     defaultIsolation: options.isolation,
     fallback,
-    fallbackFor: ({ givenSignal }) =>
-      givenSignal ? databaseOver({ query: (text, values) => driver.query(text, values, givenSignal) }) : fallback,
-    within: (context, work) => sharing.withinCall(context, work),
+    fallbackFor: (signal) => databaseOver({ query: (text, values) => driver.query(text, values, signal) }),
+    within: (context, signal, work) => sharing.withinCall(context, signal, work),
     run(work, call) {
       const inLevel = (level: Level): Promise<unknown> =>
         sharing.withinLevel(call.context, level, () => work(level.database));

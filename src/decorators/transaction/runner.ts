@@ -33,10 +33,10 @@ export interface TransactionRunner<Handle = unknown> {
   readonly defaultIsolation?: IsolationLevel | undefined;
   /** Asked when `run` rejects after its work resolved: whether surely nothing was committed. Default: it is unknown. */
   isRollback?(error: unknown): boolean;
-  /** @internal Stands in for `fallback` within a call, so that statements outside a transaction can heed its signal. */
-  fallbackFor?(context: Context): Handle;
-  /** @internal Goes around every call, and around each attempt that opens no transaction. It must give what `work` gives. */
-  within?(context: Context, work: () => unknown): unknown;
+  /** @internal Stands in for `fallback` where a signal is to cancel the statements. */
+  fallbackFor?(signal: NonNullable<Context['givenSignal']>): Handle;
+  /** @internal Goes around every call, and wherever the signal of its statements changes. It must give what `work` gives. */
+  within?(context: Context, signal: Context['givenSignal'], work: () => unknown): unknown;
 }
 
 /** The runner of each command that has a transaction, for layers further out that verify against it. */

@@ -1,9 +1,10 @@
 import { ConfigurationError } from '../../errors';
-import type { Context, HandlerDecorator, Next } from '../../pipeline';
+import type { Context, HandlerDecorator } from '../../pipeline';
 import { Isolation, isolationProblems, requireIsolation } from './isolation';
 import { OpenTransaction } from './open-transaction';
 import { opensTransaction } from './opening';
 import { runners, type TransactionRunner } from './runner';
+import { statementSignalOf, withStatementSignal } from './statement-signal';
 
 /**
  * Runs each attempt at a command, with its business rules, in a transaction of its own. Nested sends join it, and a
@@ -20,21 +21,16 @@ export function transaction<Handle>(runner: TransactionRunner<Handle>): HandlerD
   }
 
   function handleFor(context: Context | undefined): unknown {
-    return joinedBy(context)?.handle ?? (context && runner.fallbackFor?.(context)) ?? runner.fallback;
-  }
-
-  function withinRunner(next: Next): Next {
-    if (!runner?.within) return next;
-    return function transactionScope(message, context) {
-      return runner.within!(context, () => next(message, context));
-    };
+    const signal = context && statementSignalOf(context);
+    return joinedBy(context)?.handle ?? (signal && runner.fallbackFor?.(signal)) ?? runner.fallback;
   }
 
   return {
     name: 'transaction',
     stage: 'transaction',
     provides: runner?.token ? [{ token: runner.token, resolve: handleFor }] : [],
-    layers: runner?.within ? [{ stage: 'observe', wrap: withinRunner }] : [],
+    aroundStage: (next, stage, operation) =>
+      runner?.within ? withStatementSignal(runner, next, stage, operation) : next,
     enforces: [Isolation],
     verify: (operations) => [
       ...problemsWith(runner),
@@ -47,7 +43,7 @@ export function transaction<Handle>(runner: TransactionRunner<Handle>): HandlerD
     wrap(next, operation) {
       if (!opensTransaction(operation)) {
         operation.explain('only a command opens one');
-        return withinRunner(next);
+        return next;
       }
       runners.set(operation, runner);
       const isolation = operation.mark(Isolation);

@@ -39,8 +39,8 @@ export class JoinedLease implements Lease {
   private async send(statement: Statement): Promise<Reply> {
     await this.order.idle;
     if (this.failure) throw this.failure.error;
-    const context = ambient()?.context;
-    if (context?.aborted && ambient()!.level?.session === this.home.session) throw context.signal.reason;
+    const { signal, level } = ambient() ?? {};
+    if (signal?.aborted && level?.session === this.home.session) throw signal.reason;
     return this.level.query(statement);
   }
 

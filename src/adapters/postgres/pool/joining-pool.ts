@@ -22,7 +22,7 @@ export function joiningPool(driver: Driver): Pool {
     run(statement) {
       const call = ambient();
       const level = ownLevelOf(call);
-      const signal = call?.context.givenSignal;
+      const signal = call?.signal;
       if (!level) return driver.query(statement, undefined, signal);
       if (signal?.aborted) return Promise.reject(signal.reason);
       return controlsIn(statement.text).length > 0
@@ -37,7 +37,7 @@ export function joiningPool(driver: Driver): Pool {
   async function lend(): Promise<PoolClient> {
     const level = ownLevelOf(ambient());
     if (level) return clientOver(new JoinedLease(level));
-    const signal = ambient()?.context.givenSignal;
+    const signal = ambient()?.signal;
     const { pool } = driver;
     if (!pool) return clientOver(pgliteLease(driver, signal));
     return watchedClient(pool, signal);

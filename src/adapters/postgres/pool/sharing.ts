@@ -3,7 +3,7 @@ import { isThenable } from '../../../async';
 import { ConfigurationError } from '../../../errors';
 import type { Context } from '../../../pipeline';
 import { ambient, withAmbient } from '../ambient';
-import type { Driver } from '../drivers/driver';
+import type { Driver, Signal } from '../drivers/driver';
 import { drivers } from '../drivers/driver-of';
 import { levelOf, type Level } from '../level';
 import { joiningPool } from './joining-pool';
@@ -37,14 +37,14 @@ export class Sharing {
   }
 
   withinLevel<T>(context: Context, level: Level, work: () => T): T {
-    return this.joining ? withAmbient({ context, level }, work) : work();
+    return this.joining ? withAmbient({ signal: context.givenSignal, level }, work) : work();
   }
 
-  withinCall(context: Context, work: () => unknown): unknown {
+  withinCall(context: Context, signal: Signal, work: () => unknown): unknown {
     if (!this.joining) return work();
     // A runner that wraps this one may have handles of its own.
     const level = context.transaction && (levelOf(context.transaction.handle) ?? ambient()?.level);
-    return withAmbient({ context, level }, () => {
+    return withAmbient({ signal, level }, () => {
       const result = work();
       // A query builder starts where it is awaited, which would be outside. A method may give one on purpose.
       return context.operation.kind !== 'method' && isThenable(result) ? Promise.resolve(result) : result;
