@@ -79,6 +79,7 @@ export {
   MaxFileSize,
   OneOrMany,
   SelfCheck,
+  Sensitive,
   Validates,
   fieldsOf,
   messagesByProperty,
@@ -163,4 +164,3 @@ export {
   type ServiceSettings,
   type ValueRule,
 } from './services';
-export { Sensitive } from './values';

@@ -1,6 +1,7 @@
+import { sensitivePositionsOf } from '../input';
 import { Context } from '../pipeline';
 import { isClass } from '../reflection';
-import { HIDDEN, redacted, sensitivePositionsOf } from '../values';
+import { HIDDEN, redacted } from '../values';
 import { parametersAt, type Method } from './method';
 import { isClassRule } from './value-rules';
 

@@ -7,5 +7,5 @@ export { publicDataOf } from './public-data';
 export { publicViewOf } from './public-view';
 export { responseViewOf } from './response-view';
 export { HIDDEN } from './safe-copy';
-export { Sensitive, redacted, sensitivePositionsOf } from './sensitive';
+export { redacted } from './sensitive';
 export { readValue, valueReaderOf, writeExactValue, writeValue } from './value-format';

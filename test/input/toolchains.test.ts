@@ -50,8 +50,18 @@ describe('toolchains', function () {
     expect(await runBasket('bundled', true, { bundle: true, minify: true, keepNames: true })).eql(expected);
   });
 
+  it('work where a bundler prefers the ES modules of class-transformer', async () => {
+    for (const field of ['module', 'es2015']) {
+      expect(await runBasket(field, true, { bundle: true, keepNames: true, mainFields: [field, 'main'] })).eql(
+        expected,
+      );
+    }
+  });
+
   it('are refused where a bundler makes two copies of class-transformer', async () => {
-    const { bound } = await runBasket('two-copies', true, { bundle: true, mainFields: ['module', 'main'] });
+    const copy = join(ROOT, 'node_modules/class-transformer/bundles/class-transformer.umd.js');
+    const setup = (bundler) => bundler.onResolve({ filter: /^class-transformer$/ }, () => ({ path: copy }));
+    const { bound } = await runBasket('two-copies', true, { bundle: true, plugins: [{ name: 'copy', setup }] });
     expect(bound).includes('Two copies of class-transformer are loaded');
   });
 

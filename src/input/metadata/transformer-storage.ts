@@ -14,15 +14,34 @@ interface Storage extends Pick<MetadataStorage, Extract<keyof MetadataStorage, `
   readonly _excludeMetadatas: ByProperty<ExcludeMetadata>;
 }
 
-/** The package exports its storage from no entry point, and has no types beside this file. */
-// eslint-disable-next-line @typescript-eslint/no-require-imports
-export const transformerStorage: Storage = require('class-transformer/cjs/storage.js').defaultMetadataStorage;
-
 class Probe {}
 Type(() => Probe)(Probe.prototype, 'probe');
 
-/** Set where decorators write to another storage than the one that is read here, so that all would be skipped. */
-export const transformerProblem = transformerStorage._typeMetadatas?.has(Probe)
+/* eslint-disable @typescript-eslint/no-require-imports -- bundlers follow a literal require, and keep it lazy */
+/**
+ * The package exports its storage from no entry point, and has one in each of its builds. Node loads the first. A
+ * bundler may choose another for `Type`, as Vite and webpack do.
+ */
+const BUILDS: (() => { defaultMetadataStorage: Storage })[] = [
+  () => require('class-transformer/cjs/storage.js'),
+  () => require('class-transformer/esm5/storage.js'),
+  () => require('class-transformer/esm2015/storage.js'),
+];
+/* eslint-enable @typescript-eslint/no-require-imports */
+
+const inUse = BUILDS.find((load) => {
+  try {
+    return load().defaultMetadataStorage._typeMetadatas.has(Probe);
+  } catch {
+    return false;
+  }
+});
+
+/** The storage that class-transformer's decorators write to. */
+export const transformerStorage: Storage = (inUse ?? BUILDS[0]!)().defaultMetadataStorage;
+
+/** Set where decorators write to a storage that cannot be reached, so that all would be skipped. */
+export const transformerProblem = inUse
   ? undefined
   : 'Two copies of class-transformer are loaded, so @Type, @Transform, @Expose and @Exclude cannot be read. ' +
     "Make the bundler resolve 'class-transformer' to 'class-transformer/cjs/index.js', or leave it out of the bundle.";
