@@ -18,5 +18,10 @@ type FormValues<T> = unknown extends T
  * this part is so alone, and where `this` is the whole schema, as in `InferInput`, this part adds nothing.
  */
 export interface FitsForms<T> {
-  readonly '~standard': StandardSchemaV1.Props<this extends { parse: unknown } ? unknown : FormValues<T>, T>;
+  readonly '~standard': FormProps<this, T>;
+}
+
+/** The question about `Self` stands in a property, which the compiler reads only once it knows all of `Self`. */
+interface FormProps<Self, T> extends StandardSchemaV1.Props<unknown, T> {
+  readonly types?: StandardSchemaV1.Types<Self extends { parse: unknown } ? unknown : FormValues<T>, T> | undefined;
 }
