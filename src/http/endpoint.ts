@@ -1,3 +1,4 @@
+import { Blob } from 'node:buffer';
 import { LazySignal, isThenable } from '../async';
 import type { Bus } from '../bus';
 import { ConfigurationError } from '../errors';
@@ -12,7 +13,7 @@ import { InputReader, type Sources } from './request/input-reader';
 import { commandBySafeMethod } from './request/request-errors';
 import { CLIENT_GONE, type Answer } from './response/answer';
 import { answerFailure } from './response/failures';
-import { shaped, success } from './response/success';
+import { shaped, success, type Occasion } from './response/success';
 
 /** A request, as a framework hands it over. */
 export interface Incoming<Request> {
@@ -23,8 +24,11 @@ export interface Incoming<Request> {
   readonly signal: AbortSignal | LazySignal;
 }
 
-/** Answers one request. It never rejects. */
-export type Endpoint<Request> = (incoming: Incoming<Request>) => Promise<Answer>;
+/** Answers one request. It rejects only if `write` throws. */
+export type Endpoint<Request> = <Written>(
+  incoming: Incoming<Request>,
+  write: (answer: Answer) => Written,
+) => Promise<Written>;
 
 /** What a framework may ask of the message while it reads a form. */
 export type Expected = Pick<InputReader<never>, 'takesFiles' | 'declares'>;
@@ -54,13 +58,34 @@ export function endpointOf<Request>(
   const { authenticate } = shared;
   const { status, respond, groups, timeZone = shared.timeZone, unknownQuery = shared.unknownQuery } = own;
   const reader = new InputReader(Message, inputOptionsOf(operation), { input: own.input, unknownQuery });
+  const isUnsafe = (method: string): boolean => isCommand && SAFE_METHODS.has(method);
 
-  return async function endpoint(incoming) {
+  function failure(error: unknown, { request, method, signal }: Incoming<Request>, correlationId: string): Answer {
+    // Another failure is a fault still, though the client has left.
+    if (isAbortBy(error, signal)) return CLIENT_GONE;
+    const answer = answerFailure(error, request, correlationId, shared);
+    if (answer.status !== 405) return answer;
+    const others = (framework.methodsAt?.(request) ?? METHODS).filter((one) => one !== method);
+    return allowing(answer, isUnsafe(method) ? others.filter((one) => !isUnsafe(one)) : others);
+  }
+
+  function occasionOf(incoming: Incoming<Request>, correlationId: string, chosen: Occasion['groups']): Occasion {
+    const { method, signal } = incoming;
+    return {
+      status,
+      groups: chosen,
+      method,
+      signal: () => (signal instanceof LazySignal ? signal.signal : signal),
+      onBreak: (error) => void (isAbortBy(error, signal) || failure(broken(error), incoming, correlationId)),
+    };
+  }
+
+  return async function endpoint(incoming, write) {
     const { request, method, headers, signal } = incoming;
     const correlationId = correlationIdOf(headers);
-    const isUnsafe = isCommand && SAFE_METHODS.has(method);
+    let answer: Answer;
     try {
-      if (isUnsafe) throw commandBySafeMethod(method);
+      if (isUnsafe(method)) throw commandBySafeMethod(method);
       const caller = authenticate?.(request);
       const principal = (isThenable(caller) ? await caller : caller) || undefined;
       const sources = framework.read(incoming, reader);
@@ -77,23 +102,14 @@ export function endpointOf<Request>(
         locale: localeOf(headers),
         idempotencyKey: idempotencyKeyOf(headers),
       });
-      if (!respond && !(result instanceof Blob)) return success(result, status, chosen);
-      return await shaped(result, () => respond?.(result as never, request), {
-        status,
-        groups: chosen,
-        method,
-        signal: () => (signal instanceof LazySignal ? signal.signal : signal),
-        onBreak: (error) =>
-          void (isAbortBy(error, signal) || answerFailure(broken(error), request, correlationId, shared)),
-      });
+      answer =
+        respond || result instanceof Blob
+          ? await shaped(result, () => respond?.(result as never, request), occasionOf(incoming, correlationId, chosen))
+          : success(result, status, chosen);
     } catch (error) {
-      // Another failure is a fault still, though the client has left.
-      if (isAbortBy(error, signal)) return CLIENT_GONE;
-      const answer = answerFailure(error, request, correlationId, shared);
-      if (answer.status !== 405) return answer;
-      const others = (framework.methodsAt?.(request) ?? METHODS).filter((one) => one !== method);
-      return allowing(answer, isUnsafe ? others.filter((one) => !SAFE_METHODS.has(one)) : others);
+      answer = failure(error, incoming, correlationId);
     }
+    return write(answer);
   };
 }
 

@@ -35,7 +35,7 @@ export function serve<Request extends ParsedRequest, Written>(
     params,
     signal: hangUpOf(response, () => isAnswered || (isStreamed && response.writableEnded)),
   };
-  return endpoint(incoming).then((answer) => {
+  return endpoint(incoming, (answer) => {
     isStreamed = answer.bytes instanceof Readable;
     isAnswered = !isStreamed;
     return write(answer);

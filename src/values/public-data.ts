@@ -16,6 +16,8 @@ export function publicDataOf(value: unknown, groups?: Groups): unknown {
   if (value === null) return null;
   if (isPlain(value)) return hasToJSON(value) ? publicDataOf(value.toJSON(), groups) : withPublicValues(value, groups);
   if (Array.isArray(value)) return withPublicItems(hasToJSON(value) ? Array.from(value) : value, groups);
+  // Most rows have a date, so it takes a short cut.
+  if (value instanceof Date && value.toJSON === Date.prototype.toJSON) return isoTextOf(value);
   if (value instanceof Set) return withPublicItems(Array.from(value), groups);
   if (value instanceof Map) return withPublicValues(Object.fromEntries(value), groups);
   if (isRecord(value) || hasToJSON(value)) return publicDataOf(publicViewOf(value, undefined, groups), groups);
@@ -47,4 +49,8 @@ function withPublicValues(record: Data, groups: Groups): Data {
     shown[key] = data;
   }
   return shown;
+}
+
+function isoTextOf(date: Date): string | null {
+  return Number.isNaN(date.getTime()) ? null : date.toISOString();
 }

@@ -64,9 +64,11 @@ export function fetchRoutes(bus: Bus, options: FetchRoutesOptions = {}): FetchRo
 }
 
 function handlerOf(endpoint: Endpoint<Request>): ReturnType<FetchRoutes> {
-  return async (request, match) => {
+  return (request, match) => {
     const { method, signal } = request;
     const headers = Object.fromEntries(request.headers);
-    return responseOf(await endpoint({ request, method, headers, params: match?.params, signal }), method);
+    return endpoint({ request, method, headers, params: match?.params, signal }, (answer) =>
+      responseOf(answer, method),
+    );
   };
 }

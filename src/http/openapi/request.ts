@@ -1,7 +1,7 @@
 import { Idempotent } from '../../decorators';
 import type { Data, JsonSchema, JsonSchemas } from '../../input';
 import { inputOptionsOf } from '../../pipeline';
-import { Declared } from '../request/declared';
+import { declaredBy } from '../request/declared-by-message';
 import type { TableRow } from '../table/route-table';
 
 type Properties = Record<string, JsonSchema>;
@@ -47,7 +47,7 @@ export function describeRequest(
   const schema = path.parameters.length === 0 ? reference : part;
   const nested = rest.flatMap(([name, property]) => (isObject(property, schemas) ? [[name, DEEP_OBJECT]] : []));
   const form = { schema, encoding: nested.length > 0 ? Object.fromEntries(nested) : undefined };
-  const content = Declared.by(Message, inputOptions).takesFiles
+  const content = declaredBy(Message, inputOptions).takesFiles
     ? { 'multipart/form-data': form }
     : { 'application/json': { schema }, 'application/x-www-form-urlencoded': takesForms ? form : undefined };
   return { parameters, requestBody: { required: inBody.length > 0, content } };

@@ -2,8 +2,9 @@ import { settingsOf, type Data, type SchemaOptions } from '../../input';
 import type { Class } from '../../reflection';
 import type { RouteOptions } from '../options';
 import type { Body } from './body';
-import { isNestedKey, rootOf, type Limits } from './brackets';
-import { Declared } from './declared';
+import { rootOf, type Limits } from './brackets';
+import type { Declared } from './declared';
+import { declaredBy } from './declared-by-message';
 import type { RequestHeaders } from './headers';
 import { hasKeys, merge, type Merged } from './merge';
 import { keysOfText, reshaped } from './reshape';
@@ -38,7 +39,7 @@ export class InputReader<Request> {
 
   /** Whether the message has a property that this field of a query or a form is meant for. */
   declares(key: string): boolean {
-    return this.declared.takes(key) || (isNestedKey(key) && this.declared.has(rootOf(key)));
+    return this.declared.has(key) !== false || this.declared.has(rootOf(key)) === true;
   }
 
   /** It gives a promise only for a route that reshapes its input. */
@@ -67,7 +68,7 @@ export class InputReader<Request> {
 
   /** It is planned on first use, as a route that only gets JSON never needs it. */
   private get declared(): Declared {
-    return (this.planned ??= Declared.by(this.Message, this.schemaOptions));
+    return (this.planned ??= declaredBy(this.Message, this.schemaOptions));
   }
 
   private structure(values: unknown, url?: string): Data | undefined {
@@ -76,6 +77,7 @@ export class InputReader<Request> {
 
   private declaredIn(values: unknown): Data | undefined {
     if (!hasKeys(values)) return undefined;
+    if (this.schemaOptions.unknown === 'keep') return values;
     return Object.fromEntries(Object.entries(values).filter(([key]) => this.declares(key)));
   }
 }

@@ -5,7 +5,7 @@ import type { CommandOrQuery } from '../../messages';
 import { inputOptionsOf, type Operation } from '../../pipeline';
 import type { Class } from '../../reflection';
 import type { RouteOptions } from '../options';
-import { Declared } from '../request/declared';
+import { declaredBy } from '../request/declared-by-message';
 import { PathPattern } from './path-pattern';
 import { routedOperation } from './routed-operation';
 
@@ -67,9 +67,11 @@ function* rowProblems<Request>({ method, path, operation, options }: TableRow<Re
   }
   const { parameters } = path;
   if (new Set(parameters).size < parameters.length) yield 'names one parameter twice. Rename one.';
-  if (options?.input || parameters.length === 0) return;
-  const declared = Declared.by(Message, inputOptionsOf(operation));
-  for (const name of parameters.filter((one) => !declared.takes(one))) {
+  const inputOptions = inputOptionsOf(operation);
+  // A property that has no rule may leave no trace at run time.
+  if (options?.input || inputOptions.unknown === 'keep' || parameters.length === 0) return;
+  const declared = declaredBy(Message, inputOptions);
+  for (const name of parameters.filter((one) => declared.has(one) === false)) {
     yield `has the parameter :${name}, which ${Message.name} lacks. Rename it, or add a property with a rule.`;
   }
 }
