@@ -1,5 +1,7 @@
 // Follows the pages that set a project up, as they stand.
 import { expect } from 'chai';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { blocksOf } from '../support/project';
 import { follow } from './follow-page';
 import { UserProject, workspace } from './user-project';
@@ -27,4 +29,26 @@ describe('a reader with the package and the manual', function () {
       });
     }
   }
+
+  const setUp = blocksOf('docs/tutorial.md').slice(0, 2);
+  const frameworks = ['Express', 'Fastify', 'Hono'];
+
+  for (const page of ['docs/reference/http.md', 'docs/recipes/forms.md']) {
+    for (const framework of frameworks) {
+      it(`can run ${page} on ${framework}`, async () => {
+        const steps = blocksOf(page).filter(({ section }) => section === framework || !frameworks.includes(section));
+        await follow([...setUp, ...steps], besideTheClone());
+      });
+    }
+  }
+
+  it('can generate a client from the OpenAPI document', async () => {
+    await follow([...setUp, ...blocksOf('docs/recipes/openapi.md')], besideTheClone());
+  });
 });
+
+/** The folder that holds the clone, without the project that an earlier reader has made in it. */
+function besideTheClone() {
+  rmSync(join(workspace().folder, 'notes'), { recursive: true, force: true });
+  return new UserProject(workspace().folder);
+}
