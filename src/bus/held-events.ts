@@ -1,5 +1,5 @@
 import { andThen, settle } from '../async';
-import { ContextKey, type Context, type Next } from '../pipeline';
+import { ContextKey, failsWithNext, type Context, type Next } from '../pipeline';
 import type { Dispatcher } from './dispatcher';
 import { followCommit, type HeldPublication } from './stranded-events';
 
@@ -61,6 +61,7 @@ function deliverAlone(publication: HeldPublication): unknown {
 
 /** Drops the events of each failed call of the chain, although a layer further out may recover. */
 export function holdingEvents(chain: Next): Next {
+  if (failsWithNext(chain)) return chain;
   return function heldEvents(message, context) {
     const outer = context.get(heldEventsKey);
     return outer

@@ -2,7 +2,7 @@ import { CircuitState, ConsecutiveBreaker } from 'cockatiel';
 import { settle } from '../async';
 import { TransientError, isRefusal } from '../errors';
 import { aCount, aDelay, aFunction, optionProblems } from '../options';
-import { isAbort, type Clock, type HandlerDecorator, type Next } from '../pipeline';
+import { failingWithNext, isAbort, type Clock, type HandlerDecorator, type Next } from '../pipeline';
 
 /** Decides when a circuit opens, as cockatiel's `SamplingBreaker` and `CountBreaker` do. */
 export interface Breaker {
@@ -35,7 +35,7 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): HandlerDeco
       optionProblems('circuitBreaker()', options, { failures: aCount, breaker: aFunction, halfOpenAfterMs: aDelay }),
     wrap(next, operation) {
       operation.explain(`halfOpenAfterMs ${halfOpenAfterMs}`);
-      return guarded(next, breaker(), halfOpenAfterMs, operation.clock);
+      return failingWithNext(guarded(next, breaker(), halfOpenAfterMs, operation.clock));
     },
   };
 }

@@ -31,6 +31,8 @@ export function limited(next: Next, ms: number): Next {
       }, ms);
 
       function end(settle: (value: unknown) => void, value: unknown): void {
+        // Node keeps its list of such timers if the last one is unreferenced. Making a list takes thrice a timer's time.
+        timer.unref?.();
         clearTimeout(timer);
         unfollow();
         settle(value);

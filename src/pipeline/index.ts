@@ -16,6 +16,7 @@ export {
 export { readDecorators } from './decorator-list';
 export type { Edge } from './edge';
 export { exclusionsOf } from './exclusions';
+export { failingWithNext, failsWithNext } from './failing-with-next';
 export type { Handler } from './handler';
 export { callerOf, misplaced, namingProblems, storedNameOf } from './identity';
 export { isAbort, isAbortBy } from './is-abort';

@@ -1,7 +1,15 @@
 import { isThenable } from '../../async';
 import { ConfigurationError, TransientError, isBrokenContract, isRefusal } from '../../errors';
 import { optionProblems } from '../../options';
-import { ContextKey, markProblems, type Clock, type Context, type HandlerDecorator, type Next } from '../../pipeline';
+import {
+  ContextKey,
+  failingWithNext,
+  markProblems,
+  type Clock,
+  type Context,
+  type HandlerDecorator,
+  type Next,
+} from '../../pipeline';
 import { Retry, retryChecks, retrySettings, type RetryOptions, type RetrySettings } from './settings';
 
 /** The retries of one call. Those of nested calls count against it too, so that attempts add up and never multiply. */
@@ -34,7 +42,7 @@ export function retry(options: RetryOptions = {}): HandlerDecorator {
       operation.explain(
         `attempts ${settings.attempts}, delayMs ${settings.delayMs}, maxDelayMs ${settings.maxDelayMs}`,
       );
-      return retrying(next, settings, operation.clock);
+      return failingWithNext(retrying(next, settings, operation.clock));
     },
   };
 }
