@@ -6,6 +6,7 @@ import { ConfigurationError } from '../errors';
  */
 export const OLDEST_PEERS = {
   '@electric-sql/pglite': '0.5.17',
+  '@nestjs/core': '11.0.0',
   '@opentelemetry/api': '1.7.0',
   bullmq: '5.81.0',
   express: '4.18.2',

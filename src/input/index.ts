@@ -22,7 +22,7 @@ export { isCollection, isPlain, isRecord, setOwn } from './kinds';
 export { binderOf, checkerOf, hasRules, schemaOf, type ClassSchema, type Schema } from './schema';
 export { Sensitive, sensitivePositionsOf } from './sensitive';
 export { inputBehind } from './standard/parsed';
-export { SelfCheck, Validates, type CheckOptions, type Report, type Validator } from './validators';
+export { SelfCheck, Validates, subjectOf, type CheckOptions, type Report, type Validator } from './validators';
 export { valuesCheckerOf, type ValueContract, type ValuesChecker } from './values';
 export { isAsyncConstraint } from './metadata/declarations';
 export { HasMediaType, MaxFileSize } from './file-rules';

@@ -2,7 +2,7 @@
 export { Admission, callChecks, copyInput, enqueueArguments, type InputCopy } from './admission';
 export { Attempts, type LoadPrincipal, type OpenedJob } from './attempts';
 export { durable } from './durable/durable';
-export { Jobs, engines, type DeferOptions, type DeferredCommand } from './durable/jobs';
+export { Jobs, engines, jobsWithin, type DeferOptions, type DeferredCommand } from './durable/jobs';
 export { Cron, Durable, type CronOptions, type CronSettings } from './durable/marks';
 export { DurableRunner, type JobEdge, type Verdict } from './durable/runner';
 export { Timetable } from './durable/schedules';

@@ -4,10 +4,13 @@ export {
   DomainEvent,
   Named,
   Query,
+  adopt,
+  giveName,
   kindOf,
   namedSubclassOf,
   stableNameOf,
   type CommandOrQuery,
   type Message,
+  type PossibleQuery,
   type ResultOf,
 } from './messages';

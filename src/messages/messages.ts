@@ -26,17 +26,27 @@ for (const Base of [Command, Query, DomainEvent]) refuseStandardDecoratorsOnSubc
 /** A message that can be sent, and so has a result. */
 export type CommandOrQuery = Command<unknown> | Query<unknown>;
 
+/** A query, or a class of another library that may be one. */
+export type PossibleQuery = object & { readonly [kind]?: 'query' };
+
 /** Anything that a handler can handle. */
 export type Message = CommandOrQuery | DomainEvent;
 
 /** What the handler of `M` gives. */
 export type ResultOf<M> = M extends Command<infer R> ? R : M extends Query<infer R> ? R : void;
 
+const adopted = new WeakMap<object, 'command' | 'query'>();
+
+/** Takes a class of another library, which extends none of ours, for a message. */
+export function adopt(Class: Class, kind: 'command' | 'query'): void {
+  adopted.set(Class, kind);
+}
+
 export function kindOf(Class: unknown): 'command' | 'query' | 'event' | undefined {
   const prototype: unknown = typeof Class === 'function' ? Class.prototype : undefined;
   if (prototype instanceof Command) return 'command';
   if (prototype instanceof Query) return 'query';
-  return prototype instanceof DomainEvent || Class === DomainEvent ? 'event' : undefined;
+  return prototype instanceof DomainEvent || Class === DomainEvent ? 'event' : adopted.get(Class as object);
 }
 
 const stableNames = new WeakMap<object, string>();
@@ -54,12 +64,16 @@ export function Named(name: string): (target: Class<Message>) => void {
         `@Named stands on ${target.name}, which is no message. Move it to the message class.`,
       );
     }
-    if (typeof name !== 'string' || name.trim() === '') {
-      throw new ConfigurationError(`@Named on ${target.name} has no name. Write one, as in @Named('catalog.save').`);
-    }
-    stableNames.set(target, name);
-    if (kindOf(target) === 'event') namedEvents.set(name, target);
+    giveName(target, name);
   };
+}
+
+export function giveName(Message: Class, name: string): void {
+  if (typeof name !== 'string' || name.trim() === '') {
+    throw new ConfigurationError(`@Named on ${Message.name} has no name. Write one, as in @Named('catalog.save').`);
+  }
+  stableNames.set(Message, name);
+  if (kindOf(Message) === 'event') namedEvents.set(name, Message);
 }
 
 export function stableNameOf(Class: object): string | undefined {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { kindOf, type Query } from '../../messages';
+import { kindOf, type PossibleQuery } from '../../messages';
 import { aLifetime, optionProblems, type OptionCheck } from '../../options';
 import { defineMark, misplaced, namingProblems, nearestValues, type Mark, type Operation } from '../../pipeline';
 import type { Class } from '../../reflection';
@@ -16,7 +16,7 @@ export interface CachedOptions {
   readonly shared?: boolean | 'tenant';
 }
 
-type QueryClass = Class<Query<unknown>>;
+type QueryClass = Class<PossibleQuery>;
 
 /** Caches a query's results, by input, locale and caller. */
 export const Cached: Mark<CachedOptions, [options: CachedOptions]> = defineMark(

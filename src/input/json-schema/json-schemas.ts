@@ -13,6 +13,7 @@ import { inTarget } from './targets';
 export class JsonSchemas {
   private readonly named: Definitions;
   private readonly planners = new Map<string, Planner>();
+  private readonly classes = new Map<unknown, Class>();
 
   /** `prefix` is what stands before the name in a reference, such as `#/components/schemas/`. */
   constructor(prefix = '#/$defs/') {
@@ -42,6 +43,11 @@ export class JsonSchemas {
     return asData(this.named.resolve(schema));
   }
 
+  /** The class that a reference stands for. */
+  classOf({ $ref }: JsonSchema): Class | undefined {
+    return this.classes.get($ref);
+  }
+
   /** The schema with all that it refers to, so that it stands alone. */
   standalone(schema: JsonSchema): JsonSchema {
     return asData(this.named.inlinedInto(schema));
@@ -52,10 +58,13 @@ export class JsonSchemas {
       side,
       settings,
       define: (plan, name, describe) => this.named.refer(plan, JSON.stringify([side, null, name]), name, describe),
-      refer: (plan, tagged) =>
-        this.named.refer(plan, JSON.stringify([side, tagged]), nameOf(plan.Class, side), () =>
+      refer: (plan, tagged) => {
+        const reference = this.named.refer(plan, JSON.stringify([side, tagged]), nameOf(plan.Class, side), () =>
           describeObject(plan, tagged, describing),
-        ),
+        );
+        this.classes.set(reference.$ref, plan.Class);
+        return reference;
+      },
     };
     return describing;
   }
