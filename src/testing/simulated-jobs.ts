@@ -1,7 +1,7 @@
 import { LazySignal, settle } from '../async';
 import type { Bus } from '../bus';
 import type { Provided } from '../decorate';
-import { transaction } from '../decorators';
+import { runners, transaction } from '../decorators';
 import { ConfigurationError } from '../errors';
 import { DurableRunner, Jobs, Timetable, durable, engines, type JobEdge, type JobEngine, type NewJob } from '../jobs';
 import { ContextKey, type Clock, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
@@ -133,14 +133,18 @@ export class SimulatedJobs implements JobEngine {
   }
 }
 
-const withoutDatabase = transaction({ run: (work) => work(undefined) });
+const NO_DATABASE = {};
+const withoutDatabase = transaction({ run: (work) => work(NO_DATABASE) });
 
 /** In an app a job has a transaction, so it is repeated even after it has sent a command. */
 function asIfInTransaction(next: Next, operation: Wiring): Next {
-  if (operation.hasDecorator('transaction')) return next;
+  if (operation.hasDecorator('transaction') || runners.has(operation)) return next;
   const transacting = withoutDatabase.wrap(next, operation);
   return (message, context) => {
     const isJob = (context.call.edge as JobEdge | undefined)?.join !== undefined;
-    return (isJob || context.transaction ? transacting : next)(message, context);
+    return ((context.transaction ? context.transaction.handle === NO_DATABASE : isJob) ? transacting : next)(
+      message,
+      context,
+    );
   };
 }
