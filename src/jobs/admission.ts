@@ -4,6 +4,7 @@ import { ConfigurationError, InvalidInputError } from '../errors';
 import { isPlain, isRecord } from '../input';
 import type { OptionCheck } from '../options';
 import type { Edge, Principal, SendOptions } from '../pipeline';
+import { copyOfJson } from '../values';
 import { aCoerce, aText, writeEnvelope, type Envelope, type StoredInput } from './format/envelope';
 import { readInput } from './format/read-input';
 import { writeInput } from './format/write-input';
@@ -84,7 +85,8 @@ export class Admission {
       edge,
     };
 
-    const outcome = await this.bus.check(name, 'stored' in copy ? readInput(copy.stored, classes) : copy.input, call);
+    const input = 'stored' in copy ? readInput(copyOfJson(copy.stored) as StoredInput, classes) : copy.input;
+    const outcome = await this.bus.check(name, input, call);
     if (!outcome.ok) throw outcome.error;
     if (!('stored' in copy)) throw copy.unstorable;
     // A check ignores keys, and the worker would refuse this one.

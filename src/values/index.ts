@@ -8,4 +8,4 @@ export { publicViewOf } from './public-view';
 export { responseViewOf } from './response-view';
 export { HIDDEN } from './safe-copy';
 export { redacted } from './sensitive';
-export { readValue, valueReaderOf, writeExactValue, writeValue } from './value-format';
+export { copyOfJson, readValue, valueReaderOf, writeExactValue, writeValue } from './value-format';

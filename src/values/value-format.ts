@@ -51,7 +51,7 @@ function parse(text: string): unknown {
   return value;
 }
 
-function copyOfJson(part: unknown): unknown {
+export function copyOfJson(part: unknown): unknown {
   if (typeof part !== 'object' || part === null) return part;
   if (Array.isArray(part)) return part.map(copyOfJson);
   const copy: Data = { ...part };

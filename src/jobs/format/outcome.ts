@@ -15,7 +15,8 @@ export interface StoredOutcome {
 
 /** A result is a stored value, as a cached or a replayed one is. It throws if the value cannot be stored. */
 export function storeResult(value: unknown): StoredOutcome {
-  return JSON.parse(writeValue(value, false));
+  const isOwnForm = typeof value === 'string' || typeof value === 'boolean' || (Number.isFinite(value) && value !== 0);
+  return isOwnForm ? { version: VERSION, value } : JSON.parse(writeValue(value, false));
 }
 
 /** Holds only what is safe to show a caller. */

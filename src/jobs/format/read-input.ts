@@ -4,10 +4,13 @@ import { readValue } from '../../values';
 import { VERSION, malformed, type InstanceNote, type StoredInput } from './envelope';
 import type { MessageClasses } from './message-classes';
 
-/** Undoes `writeInput`, into a copy that a transform or a handler may change. What does not fit is a refusal. */
+/**
+ * Undoes `writeInput`. What does not fit is a refusal. The result shares its plain data with the stored form,
+ * so whoever still needs that must pass a copy: a transform or a handler may change it.
+ */
 export function readInput({ input, instances }: StoredInput, classes: MessageClasses): unknown {
   try {
-    const value = valueOf(input);
+    const value = hasTags(input) ? readValue(JSON.stringify({ version: VERSION, value: input })) : input;
     if (instances) restoreClasses(value, instances, classes);
     return value;
   } catch (error) {
@@ -15,22 +18,22 @@ export function readInput({ input, instances }: StoredInput, classes: MessageCla
   }
 }
 
-/** Plain JSON is copied here, several times faster than `readValue` would. */
-function valueOf(input: unknown): unknown {
-  let hasTags = false;
-  function copy(json: unknown): unknown {
-    if (typeof json !== 'object' || json === null) return json;
-    if (Array.isArray(json)) return json.map(copy);
-    const record: Data = { ...json };
-    if (record.$ === 'Instance') throw new TypeError('the tag Instance is for values that stay in their process');
-    for (const key of Object.keys(record)) {
-      if (key === '$') hasTags = true;
-      if (typeof record[key] === 'object') record[key] = copy(record[key]);
-    }
-    return record;
+/** Most input is plain JSON, which is its own stored form. It looks at every part, to refuse a foreign instance. */
+function hasTags(json: unknown): boolean {
+  if (typeof json !== 'object' || json === null) return false;
+  let found = false;
+  if (Array.isArray(json)) {
+    for (const item of json) found = hasTags(item) || found;
+    return found;
   }
-  const plain = copy(input);
-  return hasTags ? readValue(JSON.stringify({ version: VERSION, value: input })) : plain;
+  for (const key in json) {
+    const part = (json as Data)[key];
+    if (key === '$' && (part === 'Instance' || part === 'Class')) {
+      throw new TypeError(`the tag ${part} is for values that stay in their process`);
+    }
+    if (key === '$' || (typeof part === 'object' && hasTags(part))) found = true;
+  }
+  return found;
 }
 
 function restoreClasses(root: unknown, instances: readonly InstanceNote[], classes: MessageClasses): void {

@@ -127,6 +127,7 @@ describeWithRedis('the envelope', (server) => {
       [withInput({}, { at: [], class: ['gone', 'line'] }), 'the message has no class where "instances" names one'],
       [withInput({ extra: { $: 'Function', v: '' } }), 'the unknown tag "Function"'],
       [withInput({ extra: { $: 'Instance', v: ['constructor', {}] } }), 'the tag Instance is for values that stay'],
+      [withInput({ extra: [{ $: 'Class', v: 1 }] }), 'the tag Class is for values that stay'],
       [withInput({ extra: { $: 'BigInt', v: 'x' } }), '"input" cannot be read'],
     ];
     for (const [data, reason] of cases) {
