@@ -1,3 +1,4 @@
+import type { LazySignal } from '../async';
 import { ConfigurationError, PipelineError, type Outcome } from '../errors';
 import { DomainEvent } from '../messages';
 import { warn } from '../options';
@@ -200,7 +201,10 @@ export class Dispatcher implements Host {
     };
   }
 
-  async deliverHeld(publications: readonly HeldPublication[], signal: Context['givenSignal']): Promise<void> {
+  async deliverHeld(
+    publications: readonly HeldPublication[],
+    signal: AbortSignal | LazySignal | undefined,
+  ): Promise<void> {
     for (const { event, from, options, handOver } of publications) {
       if (handOver) await handOver().catch((error) => this.report(error, from));
       // The work has taken effect, so a caller who has left by now must not cost the listeners their event.

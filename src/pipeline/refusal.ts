@@ -14,8 +14,8 @@ export class Refused {
 }
 
 /** Makes a refusal, with a stack trace only if it will be thrown to the app. */
-export function refusalFor({ call }: Context, make: () => PipelineError): PipelineError {
-  return call.refusesBy === 'throw' ? make() : withoutStack(make);
+export function refusalFor(context: Context, make: () => PipelineError): PipelineError {
+  return context.call.refusesBy === 'throw' ? make() : withoutStack(make);
 }
 
 /** For a layer outside the `policy` stage: throws the refusal, or gives what the layer must return. */

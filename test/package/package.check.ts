@@ -92,6 +92,12 @@ describe('the package', function () {
     for (const [name, advice] of failures) expect(optional, name).to.include.members(advice.split(' '));
   });
 
+  it('has types that need no optional peer, where the entry point names none in its signatures', () => {
+    const names = ['browser', 'fetch', 'openapi', 'postgres', 'redis', 'testing'];
+    app.write('entries.ts', names.map((name) => `import 'cqs-pipeline/${name}';`).join('\n'));
+    app.run('npx', 'tsc', '--ignoreConfig', '--noEmit', '--module', 'node16', '--types', 'node', 'entries.ts');
+  });
+
   it('loads each entry point without reflect-metadata, or says what to add', () => {
     for (const { name } of entryPoints) {
       const { status, all } = app.attempt('node', '-e', `require('${name}')`);

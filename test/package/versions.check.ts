@@ -57,7 +57,7 @@ describe('the package', function () {
     it('installs, and runs the example on TypeScript 5.4', () => expectExampleToRun(app));
 
     for (const [entryPoint, peer] of [
-      ['cqs-pipeline/bullmq', 'bullmq'],
+      ['cqs-pipeline/bullmq', 'ioredis'],
       ['cqs-pipeline/opentelemetry', '@opentelemetry/api'],
     ]) {
       it(`names the version that ${entryPoint} needs`, () => {

@@ -4,7 +4,7 @@ import { ContextKey, type Context, type Next, type Operation, type Stage } from 
 import { ownTimeLimit } from '../time-limit';
 import { runners, type TransactionRunner } from './runner';
 
-type Signal = Context['givenSignal'];
+type Signal = AbortSignal | LazySignal | undefined;
 
 const signalKey = new ContextKey<Signal>('statement signal');
 
