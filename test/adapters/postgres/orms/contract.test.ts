@@ -60,6 +60,12 @@ function contract(orm, database) {
     expect(await busWith(Like, Likes).send(Like)).to.equal(7);
   });
 
+  if (orm === orms.MikroORM) {
+    it('keeps its own parsers of dates', async () => {
+      expect(await run(() => notes.raw("SELECT date '2020-01-02' AS day"))).to.eql([{ day: '2020-01-02' }]);
+    });
+  }
+
   it('runs a statement that the handler only returns in the transaction', async () => {
     await rejectionOf(
       run((_, context) => {

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { Utils } from '@mikro-orm/core';
 import { eq, sql as drizzleSql } from 'drizzle-orm';
 import { sql as kyselySql } from 'kysely';
 import { databaseOf } from './recipes';
@@ -81,7 +82,7 @@ export const orms: Record<string, Orm> = {
     },
   },
   MikroORM: {
-    recipe: 'mikro-orm',
+    recipe: Utils.getORMVersion().startsWith('6.') ? 'mikro-orm-6' : 'mikro-orm',
     guardsWrites: true,
     notesOn({ orm, Note }) {
       // A fork for each call, as an entity whose flush has failed would be flushed again.
