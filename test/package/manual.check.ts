@@ -42,6 +42,10 @@ describe('a reader with the package and the manual', function () {
     }
   }
 
+  for (const page of ['docs/recipes/welcome-mail.md', 'docs/recipes/nightly-job.md']) {
+    it(`can run ${page}`, () => follow([...setUp, ...blocksOf(page)], besideTheClone()));
+  }
+
   it('can generate a client from the OpenAPI document', async () => {
     await follow([...setUp, ...blocksOf('docs/recipes/openapi.md')], besideTheClone());
   });
