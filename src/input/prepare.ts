@@ -13,7 +13,7 @@ export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, setting
     ...parts,
     bind(input, run, depth, coerce) {
       if (plan.isOpen) addUnruledFields(plan);
-      plan.bind = isGenerated(plan, settings) ? generateBind(plan, settings) : interpretBind(plan);
+      plan.bind = isGenerated(plan, settings) ? generateBind(plan, settings, interpretBind(plan)) : interpretBind(plan);
       return plan.bind(input, run, depth, coerce);
     },
     inspect(object, run, depth) {

@@ -1,12 +1,13 @@
 import type { ParseOptions } from '../options';
 import type { Coerce, Field } from '../plan/plan';
 import type { Settings } from '../plan/settings';
+import { isPure } from '../plan/usual-values';
 import { bindArguments } from '../run/arguments';
 import { isFlatArray } from '../run/collections';
 import { NO_OPTIONS, Run } from '../run/run';
 import { js, literal, Scope, type Code } from './code';
-import { forkOf, hasBlankCode, valueOf } from './fields';
-import { checkCode, isLeftOut, isPure, pureRulesCode } from './rules';
+import { declareFork, forkOf, hasBlankCode, valueOf } from './fields';
+import { checkCode, isLeftOut, pureRulesCode } from './rules';
 import { bindCode } from './shapes';
 
 type Check<R> = (args: unknown[], call?: ParseOptions) => R;
@@ -21,7 +22,7 @@ export function generateBinder(fields: readonly Field[], rest: Field | undefined
   // In a literal, `__proto__` is a property only as a computed key.
   const keyOf = ({ property }: Field): Code => (property === '__proto__' ? js`['__proto__']` : literal(property));
   const all = js`{ ${fields.map((field) => js`${keyOf(field)}: ${valueOf(field)},`)} }`;
-  const binding = (field: Field): Code => js`${field.conditions.length > 0 && js`const ${forkOf(field)} = run.fork();`}
+  const binding = (field: Field): Code => js`${declareFork(field)}
     ${bindCode(field, valueOf(field), js`undefined`, forkOf(field), settings, scope)}
     if (${valueOf(field)} !== args[${field.index}]) {
       if (bound === args) bound = args.slice();

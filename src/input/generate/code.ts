@@ -27,6 +27,11 @@ export function allOf(conditions: readonly Code[]): Code {
   return conditions.length === 0 ? js`true` : conditions.reduce((all, next) => js`${all} && ${next}`);
 }
 
+/** The expression that one of these holds. */
+export function anyOf(conditions: readonly Code[]): Code {
+  return conditions.length === 0 ? js`false` : conditions.reduce((any, next) => js`${any} || ${next}`);
+}
+
 /** Whether this process may generate code. */
 export const canGenerate = ((): boolean => {
   try {
@@ -46,6 +51,11 @@ export class Scope {
   ref(value: unknown): Code {
     if (!this.refs.has(value)) this.refs.set(value, js`c${this.refs.size}`);
     return this.refs.get(value)!;
+  }
+
+  /** Like `ref`, but a whole number is written out. */
+  constant(value: unknown): Code {
+    return Number.isSafeInteger(value) ? js`${value as number}` : this.ref(value);
   }
 
   /** Gives what `body` returns. */

@@ -3,26 +3,21 @@ import type { Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
 import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
-import { interpretBind } from '../run/interpret';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
-import { js, literal, Scope, type Code } from './code';
-import { bindFieldCode, briefFieldCode, hasBlankCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
-import { flatBindCode } from './flat-objects';
+import { allOf, js, literal, Scope, type Code } from './code';
+import { bindFieldCode, hasBlankCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
 import { hiddenClassAnchorsOf } from './hidden-classes';
 
 /** Up to this many keys, comparing one by one is faster than a look-up. */
 const FEW_KEYS = 16;
 
-/** V8 optimizes a long function late, and one of over 60 KB of bytecode never, so wider classes get briefer code. */
-const MANY_FIELDS = 32;
-
-/** Writes a plan's `bind` as one function. */
-export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
+/** Writes a plan's `bind` as one function, which hands all but the usual input to the `interpreted` one. */
+export function generateBind(plan: Plan, settings: Settings, interpreted: Plan['bind']): Plan['bind'] {
   const scope = new Scope();
   const { fields } = plan;
   const { construction, Construct, declared } = layoutOf(plan.Class);
-  const codeOf = fields.length > MANY_FIELDS ? briefFieldCode : bindFieldCode;
-  const parts = fields.map((field) => codeOf(field, construction, settings, scope));
+  const parts = fields.map((field) => bindFieldCode(field, construction, settings, scope));
+  const isAllPlain = construction === 'bare' && plan.checks.length === 0 && parts.every(({ isUsual }) => isUsual);
   const others =
     construction === 'bare' ? [] : declared.filter((key) => !fields.some(({ property }) => property === key));
   // V8 gives an object room for as many properties as its constructor seems to assign.
@@ -38,32 +33,28 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
     const Bare = function () { if (false) { ${room} } };
     Bare.prototype = ${scope.ref(plan.Class.prototype)};
     Bare.anchors = ${scope.ref(hiddenClassAnchorsOf)}(${scope.ref(plan)}, Bare);
-    let interpreted;
-    const bind = function bind(input, run, depth, coerce) {
-      if (input.constructor !== Object) {
-        if (input.constructor === ${scope.ref(plan.Class)} && input instanceof ${scope.ref(plan.Class)}) {
-          ${plan.mode === 'check' && js`${scope.ref(plan)}.inspect(input, run, depth);`}
-          return input;
-        }
-        if (!${scope.ref(needsBinding)}(${scope.ref(plan)}, input, run, depth)) return input;
-      }
+    return function bind(input, run, depth, coerce) {
+      if (input.constructor !== ${scope.ref(Object)} && !${scope.ref(needsBinding)}(${scope.ref(plan)}, input, run, depth)) return input;
       if (${isPastLimits(plan, settings)}) return input;
-      const failures = run.failures;
-      let mark, isUsual, hasStrays = false;
-      ${fields.map((field) => js`let ${valueOf(field)};`)}
+      ${plan.checks.length > 0 && js`const failures = run.failures;`}
+      var mark, isUsual, hasStrays = false;
+      ${fields.map((field) => js`var ${valueOf(field)};`)}
       ${keysCode(js`input`, reads, scope)}
-      if (${hasBlankCode(fields)}) return (interpreted ??= ${scope.ref(interpretBind)}(${scope.ref(plan)}))(input, run, depth, coerce);
-      ${construction !== 'bare' && js`const presets = new ${scope.ref(Construct)}();`}
-      const instance = ${construction === 'construct' ? js`presets` : js`new Bare()`};
-      ${parts.map(({ binding }) => binding)}
-      ${others.map((key) => storeCode(key, presetOf(key, construction), construction))}
-      if (hasStrays) ${scope.ref(strayKeysOf(plan))}(input, instance, run, depth);
-      if (run.isHalted) return instance;
-      ${plan.mode === 'check' && parts.map(({ checking }) => checking)}
-      ${objectChecksCode(plan, scope)}
-      return instance;
-    };
-    return ${flatBindCode(plan, settings, scope) ?? js`bind`};`);
+      usual: if (!${hasBlankCode(fields)}) {
+        ${parts.map(({ conversion }) => conversion)}
+        if (!(${allOf(parts.flatMap(({ isUsual }) => isUsual ?? []))})) break usual;
+        ${construction !== 'bare' && js`const presets = new ${scope.ref(Construct)}();`}
+        const instance = ${construction === 'construct' ? js`presets` : js`new Bare()`};
+        ${parts.map(({ binding }) => binding)}
+        ${others.map((key) => storeCode(key, presetOf(key, construction), construction))}
+        if (hasStrays) ${scope.ref(strayKeysOf(plan))}(input, instance, run, depth);
+        ${!isAllPlain && js`if (run.isHalted) return instance;`}
+        ${plan.mode === 'check' && parts.map(({ checking }) => checking)}
+        ${objectChecksCode(plan, scope)}
+        return instance;
+      }
+      return ${scope.ref(interpreted)}(input, run, depth, coerce);
+    };`);
 }
 
 /** Writes a plan's `inspect` as one function. */
@@ -104,7 +95,7 @@ function keysCode(object: Code, known: readonly [key: string, code: Code][], sco
     js`at = ${scope.ref([...keys, ''])}[at + 1] === key ? at + 1 : ${scope.ref(new Map(keys.map((key, at) => [key, at])))}.get(key) ?? -1`;
   return js`${!isFew && js`let at = -1;`}
     for (const key in ${object}) {
-      if (!Object.prototype.hasOwnProperty.call(${object}, key)) continue;
+      if (!${scope.ref(Object.prototype.hasOwnProperty)}.call(${object}, key)) continue;
       switch (${isFew ? js`key` : position()}) {
         ${cases}
         default: hasStrays = true;

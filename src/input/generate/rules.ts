@@ -1,14 +1,9 @@
 import type { Field, Rule } from '../plan/plan';
-import { limitsFirst } from '../plan/text-length';
+import { isPure } from '../plan/usual-values';
 import { judge, placeField } from '../run/check-field';
-import { checkStep } from '../run/steps';
-import { allOf, js, type Code, type Scope } from './code';
-import { passesCode } from './inline-tests';
-
-/** Whether the rule needs no code of the user's, and no state. */
-export function isPure({ test, condition }: Rule): boolean {
-  return test !== undefined && condition === undefined;
-}
+import { checkStep, conditionsStep } from '../run/steps';
+import { js, type Code, type Scope } from './code';
+import { passesCode, wholePassesCode } from './inline-tests';
 
 /** The expression that the field may be left as `value` is, with no rule run. */
 export function isLeftOut({ optional }: Field, value: Code): Code {
@@ -18,17 +13,20 @@ export function isLeftOut({ optional }: Field, value: Code): Code {
 
 /** Sets `isUsual` if `value` surely passes the field's pure rules. Where it does not, the plan finds out why. */
 export function pureRulesCode(field: Field, value: Code, scope: Scope): Code {
-  const passes = (each: boolean, subject: Code): Code =>
-    allOf(
-      limitsFirst(field.rules)
-        .filter((rule) => isPure(rule) && !rule.each === !each)
-        .map((rule) => passesCode(rule, field, subject, scope)),
-    );
-  if (!field.rules.some((rule) => isPure(rule) && rule.each)) return js`isUsual = ${passes(false, value)};`;
-  return js`isUsual = Array.isArray(${value}) && ${passes(false, value)};
-    for (let at = 0; isUsual && at < ${value}.length; at++) {
+  const pure = field.rules.filter(isPure);
+  const onItems = pure.filter(({ each }) => each);
+  const whole = wholePassesCode(
+    field,
+    pure.filter(({ each }) => !each),
+    value,
+    scope,
+  );
+  if (onItems.length === 0) return js`isUsual = ${whole};`;
+  const { collection } = field.shape;
+  return js`isUsual = ${collection !== 'array' && collection !== 'any' && js`Array.isArray(${value}) &&`} ${whole};
+    if (isUsual) for (let at = 0; at < ${value}.length; at++) {
       const item = ${value}[at];
-      isUsual = ${passes(true, js`item`)};
+      if (!(${passesCode(onItems, js`item`, scope)})) { isUsual = false; break; }
     }`;
 }
 
@@ -37,20 +35,23 @@ export function pureRulesCode(field: Field, value: Code, scope: Scope): Code {
  * Whatever is out of the ordinary, a failure above all, is left to the same step that runs without generated code.
  */
 export function checkCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
-  const step = checkStepCode(field, value, fork, scope);
+  const step = js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, coerce, ${fork});`;
   const others = field.rules.filter((rule) => !isPure(rule));
   const isOrdinary = others.every(({ each, isAsync, condition }) => !each && !isAsync && !condition);
-  if (!isOrdinary || field.conditions.length > 0 || field.awaits) return step;
-  return js`if (!(${isLeftOut(field, value)})) {
+  if (!isOrdinary || field.awaits) return step;
+  if (field.conditions.length === 0) {
+    return js`if (!(${isLeftOut(field, value)})) {
+      ${pureRulesCode(field, value, scope)}
+      if (!isUsual) ${step}
+      else { ${others.map((rule) => constraintCode(rule, field, value, scope))} }
+    }`;
+  }
+  if (others.length > 0) return step;
+  return js`if (${fork} !== undefined) ${step} else if (!(${isLeftOut(field, value)})) {
     ${pureRulesCode(field, value, scope)}
     if (!isUsual) ${step}
-    else { ${others.map((rule) => constraintCode(rule, field, value, scope))} }
+    else ${scope.ref(conditionsStep)}(${scope.ref(field)}, ${value}, instance, input, run);
   }`;
-}
-
-/** The statement that leaves all of the field's rules to that step. */
-export function checkStepCode(field: Field, value: Code, fork: Code, scope: Scope): Code {
-  return js`${scope.ref(checkStep)}(${scope.ref(field)}, ${value}, instance, input, run, coerce, ${fork});`;
 }
 
 function constraintCode(rule: Rule, field: Field, value: Code, scope: Scope): Code {

@@ -12,17 +12,28 @@ import { transformCode } from './transforms';
  * `run`, `depth`, `coerce`, `mark` and `isUsual`. The usual cases are written out, and `bindStep` takes the others.
  */
 export function bindCode(field: Field, value: Code, preset: Code, fork: Code, settings: Settings, scope: Scope): Code {
-  const self = scope.ref(field);
-  const step = js`${value} = ${scope.ref(bindStep)}(${self}, ${value}, ${preset}, instance, input, run, depth, coerce, ${fork});`;
-  if (field.conditions.length > 0 || field.awaits) return step;
-  const isCoerced = js`(coerce !== false && ${scope.ref(coerces)}(${self}, coerce))`;
-  const usual = field.transform
-    ? transformCode(field, value, scope)
-    : usualCode(field, value, isCoerced, settings, scope);
+  const step = js`${value} = ${scope.ref(bindStep)}(${scope.ref(field)}, ${value}, ${preset}, instance, input, run, depth, coerce, ${fork});`;
   const missing =
     !field.transform?.fillsIn &&
     js`if (${value} === undefined && typeof ${preset} !== 'object') ${value} = ${preset}; else`;
+  if (field.conditions.length > 0) {
+    const isUnbound = !field.transform && !field.shape.collection && field.shape.content.kind === 'free';
+    const primitive = js`if (coerce === false && (${value} === null || ${isPrimitive(value)})) {} else`;
+    return js`${isUnbound && primitive} ${missing} { ${fork} = run.fork(); ${step} }`;
+  }
+  if (field.awaits) return step;
+  const usual = field.transform ? transformCode(field, value, scope) : usualCode(field, value, settings, scope);
   return js`${usual} ${missing} ${step}`;
+}
+
+/** The statement that converts `value`, if it is a primitive, as `coerce` and the field's `@Type` ask. */
+export function conversionCode(field: Field, value: Code, scope: Scope): Code {
+  const {
+    fromText,
+    shape: { content },
+  } = field;
+  return js`${!!fromText && js`if (typeof ${value} === 'string' && ${isCoercedCode(field, scope)}) ${value} = ${scope.ref(fromText)}(${value}, run.timeZone);`}
+    ${content.kind === 'scalar' && js`if (${isPrimitive(value)}) ${value} = ${scope.ref(content.scalar.convert)}(${value});`}`;
 }
 
 /** The statement that checks what is nested in `value`, which an instance holds. */
@@ -45,7 +56,8 @@ export function inspectCode(field: Field, value: Code, settings: Settings, scope
 }
 
 /** Ends in `else`, unless it is empty. */
-function usualCode(field: Field, value: Code, isCoerced: Code, settings: Settings, scope: Scope): Code {
+function usualCode(field: Field, value: Code, settings: Settings, scope: Scope): Code {
+  const isCoerced = isCoercedCode(field, scope);
   const { content, collection, ArrayClass } = field.shape;
   const plan = nestedPlanOf(field);
   if (ArrayClass) return js``;
@@ -66,13 +78,17 @@ function usualCode(field: Field, value: Code, isCoerced: Code, settings: Setting
   }
   if (collection || (content.kind !== 'free' && content.kind !== 'scalar')) return js``;
 
-  const { fromText } = field;
   const free = js`${value} = ${scope.ref(bindFree)}(${value}, run, depth + 1);`;
-  const holdsObjects = content.kind === 'free' && !field.rules.some(({ name }) => name !== 'isObject');
-  return js`if (typeof ${value} !== 'object' && ${value} !== undefined) {
-    ${!!fromText && js`if (typeof ${value} === 'string' && ${isCoerced}) ${value} = ${scope.ref(fromText)}(${value}, run.timeZone);`}
-    ${content.kind === 'scalar' && js`${value} = ${scope.ref(content.scalar.convert)}(${value});`}
-  } else ${holdsObjects && js`if (${value} !== undefined) { ${placed(field, free, scope)} } else`}`;
+  return js`if (${isPrimitive(value)}) { ${conversionCode(field, value, scope)} } else
+    ${content.kind === 'free' && js`if (${value} !== undefined) { ${placed(field, free, scope)} } else`}`;
+}
+
+function isPrimitive(value: Code): Code {
+  return js`(typeof ${value} !== 'object' && ${value} !== undefined)`;
+}
+
+function isCoercedCode(field: Field, scope: Scope): Code {
+  return js`(coerce !== false && ${scope.ref(coerces)}(${scope.ref(field)}, coerce))`;
 }
 
 function nestedPlanOf({ shape: { content, collection } }: Field): Plan | undefined {

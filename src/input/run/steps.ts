@@ -79,6 +79,13 @@ export function checkStep(
   return isChecked;
 }
 
+/** All that is left of `checkStep` for a value that passes its rules: a condition that throws is an issue. */
+export function conditionsStep(field: Field, value: unknown, holder: object, input: Data, run: Run): void {
+  const mark = run.count;
+  applies(field, value, holder, run);
+  if (run.count !== mark) placeField(field, input, run, mark);
+}
+
 /** Checks what is nested in a value that an instance holds. */
 export function inspectStep(field: Field, value: unknown, holder: object, run: Run, depth: number): void {
   const mark = run.count;
