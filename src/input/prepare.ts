@@ -10,16 +10,17 @@ import { bindBySchema, inspectBySchema } from './standard/run-schema';
 /** Gives a plan its functions. Each is made when it is first called, so that start-up pays for none of them. */
 export function prepareOnFirstUse(parts: Omit<Plan, 'bind' | 'inspect'>, settings: Settings): Plan {
   const plan: Plan = {
-    ...parts,
     bind(input, run, depth, coerce) {
       if (plan.isOpen) addUnruledFields(plan);
-      plan.bind = isGenerated(plan, settings) ? generateBind(plan, settings, interpretBind(plan)) : interpretBind(plan);
+      plan.bind = isGenerated(plan, settings) ? generateBind(plan, settings) : interpretBind(plan);
       return plan.bind(input, run, depth, coerce);
     },
     inspect(object, run, depth) {
       plan.inspect = isGenerated(plan, settings) ? generateInspect(plan, settings) : interpretInspect(plan);
       plan.inspect(object, run, depth);
     },
+    // Last, so that all plans have one hidden class.
+    ...parts,
   };
   const schema = carriedSchemaOf(plan.Class);
   if (schema) Object.assign(plan, { bind: bindBySchema(plan, schema), inspect: inspectBySchema(plan, schema) });

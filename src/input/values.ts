@@ -10,6 +10,7 @@ import { planField } from './plan/fields';
 import type { Field } from './plan/plan';
 import { Planner } from './plan/planner';
 import { warnIfUnchecked } from './plan/unchecked-types';
+import { fieldOf } from './plan/uniform';
 import { bindArguments } from './run/arguments';
 import { conclude } from './run/conclude';
 import { NO_OPTIONS, Run } from './run/run';
@@ -92,5 +93,5 @@ export function planValue(value: ValueContract, index: number, owner: string, pl
   if ('designType' in value && !value.rest) warnIfUnchecked(rules[0] ?? Holder, `${owner}(${name})`, declared);
   const field = planField(naming, declared, 'check', planner);
   const preset = literal && ((): unknown => structuredClone(literal.value));
-  return { ...field, preset, optional: field.optional ?? (optional ? 'undefined' : undefined) };
+  return fieldOf(field, { preset, optional: field.optional ?? (optional ? 'undefined' : undefined) });
 }

@@ -3,6 +3,7 @@ import type { Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
 import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
+import { interpretBind } from '../run/interpret';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
 import { allOf, js, literal, Scope, type Code } from './code';
 import { bindFieldCode, hasBlankCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
@@ -11,8 +12,8 @@ import { hiddenClassAnchorsOf } from './hidden-classes';
 /** Up to this many keys, comparing one by one is faster than a look-up. */
 const FEW_KEYS = 16;
 
-/** Writes a plan's `bind` as one function, which hands all but the usual input to the `interpreted` one. */
-export function generateBind(plan: Plan, settings: Settings, interpreted: Plan['bind']): Plan['bind'] {
+/** Writes a plan's `bind` as one function, which hands all but the usual input to the interpreter. */
+export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
   const scope = new Scope();
   const { fields } = plan;
   const { construction, Construct, declared } = layoutOf(plan.Class);
@@ -29,11 +30,13 @@ export function generateBind(plan: Plan, settings: Settings, interpreted: Plan['
     }),
   );
 
+  // V8 compiles a function in parentheses at once, and so parses it only once.
   return scope.compile(js`
     const Bare = function () { if (false) { ${room} } };
     Bare.prototype = ${scope.ref(plan.Class.prototype)};
     Bare.anchors = ${scope.ref(hiddenClassAnchorsOf)}(${scope.ref(plan)}, Bare);
-    return function bind(input, run, depth, coerce) {
+    let interpreted;
+    return (function bind(input, run, depth, coerce) {
       if (input.constructor !== ${scope.ref(Object)} && !${scope.ref(needsBinding)}(${scope.ref(plan)}, input, run, depth)) return input;
       if (${isPastLimits(plan, settings)}) return input;
       ${plan.checks.length > 0 && js`const failures = run.failures;`}
@@ -53,8 +56,8 @@ export function generateBind(plan: Plan, settings: Settings, interpreted: Plan['
         ${objectChecksCode(plan, scope)}
         return instance;
       }
-      return ${scope.ref(interpreted)}(input, run, depth, coerce);
-    };`);
+      return (interpreted ??= ${scope.ref(interpretBind)}(${scope.ref(plan)}))(input, run, depth, coerce);
+    });`);
 }
 
 /** Writes a plan's `inspect` as one function. */

@@ -72,6 +72,7 @@ function usualCode(field: Field, value: Code, settings: Settings, scope: Scope):
       ${value} = bound;`;
     return withArrayOf(Object, value, body, settings, scope);
   }
+  if (field.takesJson) return js``;
   if (content.kind === 'free' && (collection === 'array' || collection === 'any')) {
     const copy = settings.freeValues === 'copy' && js`${value} = ${value}.slice();`;
     return js`if (${scope.ref(isFlatArray)}(${value}, run, depth + 1) && !${isCoerced}) { ${copy} } else`;

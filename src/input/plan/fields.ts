@@ -20,9 +20,7 @@ import type { Field, Mode, Rule, Shape, Transformation } from './plan';
 import type { Planning } from './planning';
 import { declaredRule, overridden } from './rules';
 import { FREE, containerOf, contentOf, holdsPrimitive, nestingOf, type TypeClues } from './shapes';
-
-/** Where a field stands and what it is called. */
-type Naming = Pick<Field, 'index' | 'property' | 'name' | 'keys' | 'isKnown' | 'owner'>;
+import { fieldOf, shapeOf, type Naming } from './uniform';
 
 /** All that is declared on one property. */
 export interface Declared {
@@ -34,43 +32,34 @@ export interface Declared {
 /** A field that takes any value under its own name. */
 export function freeField(index: number, property: string, owner: string): Field {
   const naming = { index, property, name: property, keys: [property], isKnown: true, owner };
-  return { ...naming, conditions: [], rules: [], lengthLimits: [], shape: { content: FREE }, awaits: false };
+  return fieldOf(naming, { shape: shapeOf({ content: FREE }) });
 }
 
 /** Plans one property. */
 export function planField(naming: Naming, declared: Declared, mode: Mode, planner: Planning): Field {
   const { declarations, transforms, designType } = declared;
   const clues = { place: `${naming.owner}.${naming.property}`, declarations, type: transforms.type, designType };
-  const typed = { content: contentOf(clues, mode, planner), ...containerOf(clues, planner) };
+  const typed = shapeOf({ content: contentOf(clues, mode, planner) }, containerOf(clues, planner));
   const transform = transformationOf(transforms, clues, typed, mode, planner);
-  const shape = transform && typed.content.kind === 'scalar' ? { ...typed, content: FREE } : typed;
+  const shape = transform && typed.content.kind === 'scalar' ? shapeOf(typed, { content: FREE }) : typed;
   const implied = conversionRule(shape, designType) ?? valueClassRule(shape, holdsPrimitive(clues));
   const typeRule = implied && overridden(implied, planner);
-  const field = {
-    ...naming,
-    ...textReadingOf(clues, shape, typeRule ?? transform?.guard, planner.settings),
-    conditions: [],
-    rules: [],
-    lengthLimits: [],
-    shape,
-    transform,
-    typeRule,
-    awaits: false,
-  };
-  if (mode === 'draft') return { ...field, checked: planField(naming, declared, 'check', planner) };
-  return mode === 'check' ? withRules(field, clues, planner) : field;
+  const reading = textReadingOf(clues, shape, typeRule ?? transform?.guard, planner.settings);
+  const checked = mode === 'draft' ? planField(naming, declared, 'check', planner) : undefined;
+  const field = fieldOf(naming, reading, { shape, transform, typeRule, checked });
+  return mode === 'check' ? Object.assign(field, rulesOf(field, clues, planner)) : field;
 }
 
-function withRules(field: Field, clues: TypeClues, planner: Planning): Field {
+function rulesOf(field: Field, clues: TypeClues, planner: Planning): Partial<Field> {
   const { declarations, designType, place } = clues;
   const { shape, transform, typeRule } = field;
   const nesting = nestingOf(clues);
   const isNested = !!nesting || isChecked(shape.content);
-  const nested = nestingRules(nesting, shape);
+  const nested = isNested || shape.content.kind === 'dynamic' ? nestingRules(nesting, shape) : undefined;
   const written = declaredRules(clues, planner);
   const itemsRule = written.some((rule) => rule?.each) ? collectionRule(shape.collection) : undefined;
   const implied = [
-    ...(isNested ? [...nested.rules, freeItemsRule(shape)] : [itemsRule]),
+    ...(isNested ? [...nested!.rules, freeItemsRule(shape)] : [itemsRule]),
     typeRule,
     designTypeRule(designType),
   ];
@@ -92,12 +81,11 @@ function withRules(field: Field, clues: TypeClues, planner: Planning): Field {
   }
   const isList = !!shape.collection && !isKeyed(shape.collection) && !shape.takesOne;
   return {
-    ...field,
     optional: relaxations.some(({ name }) => name === 'isOptional') ? 'nullish' : relaxations[0] && 'undefined',
     conditions,
     rules,
     lengthLimits: rules.filter(({ longestRead }) => longestRead !== undefined),
-    shape: { ...shape, itemRule: nested.itemRule, refusesOne: isNested && isList && !nesting?.validateIf },
+    shape: shapeOf(shape, { itemRule: nested?.itemRule, refusesOne: isNested && isList && !nesting?.validateIf }),
     awaits,
   };
 }
@@ -122,8 +110,8 @@ function transformationOf(
   if (chosen.length === 0) return undefined;
   // Without @Type a transform expects the data as it was sent, as class-transformer hands it over.
   const draft = type
-    ? { ...shape, content: contentOf(clues, mode === 'check' ? 'draft' : mode, planner) }
-    : { content: FREE };
+    ? shapeOf(shape, { content: contentOf(clues, mode === 'check' ? 'draft' : mode, planner) })
+    : shapeOf({ content: FREE });
   return {
     draft,
     guard: mode === 'loose' ? undefined : conversionRule(draft),

@@ -3,6 +3,7 @@ import type { Declaration } from '../metadata/declarations';
 import type { Collection, Content, Rule, Shape, Test } from './plan';
 import { impliedRule } from './rules';
 import { BOOLEAN, NUMBER, SCALARS, STRING } from './scalars';
+import { ruleOf } from './uniform';
 
 const NESTED = 'nestedValidation';
 const STOCK_NESTED_MESSAGE = /^(each value in )?nested property \$property must be either object or array$/;
@@ -41,10 +42,9 @@ export function conversionRule({ content, collection }: Shape, designType?: unkn
   if (content.kind !== 'scalar') return undefined;
   const { rule, message, test } = content.scalar;
   const isSingle = !collection && (SCALARS.has(designType) || designType === BigInt);
-  return {
-    ...impliedRule(rule, message, isSingle ? orNothing(test) : throughout(test, collection)),
+  return impliedRule(rule, message, isSingle ? orNothing(test) : throughout(test, collection), {
     isUnconditional: true,
-  };
+  });
 }
 
 /** Refuses what would stand in the place of a class that is built from a primitive, as text would for a `Decimal`. */
@@ -56,15 +56,17 @@ export function valueClassRule({ content, collection }: Shape, takesPrimitives: 
     if (isPlain(value)) return collection !== 'record' && isDataFor(content.valueClass, value);
     return !isCollection(value);
   };
-  const rule = impliedRule('isInstance', '$property must be an instance of $constraint1', throughout(test, collection));
-  return { ...rule, params: [Class.name], isUnconditional: true };
+  return impliedRule('isInstance', '$property must be an instance of $constraint1', throughout(test, collection), {
+    params: [Class.name],
+    isUnconditional: true,
+  });
 }
 
 /** Stands in for the check of each item, where `@ValidateNested()` has free-form data and no class. */
 export function freeItemsRule({ content, collection }: Shape): Rule | undefined {
   if (content.kind !== 'free' || !collection) return undefined;
   const isObject: Test = (value) => typeof value === 'object' && value !== null;
-  return { ...impliedRule('isObject', 'each value in $property must be an object', isObject), each: true };
+  return impliedRule('isObject', 'each value in $property must be an object', isObject, { each: true });
 }
 
 /** Whether values are bound to classes whose rules count. */
@@ -87,15 +89,14 @@ export function nestingRules(
   const { message, context, validateIf: condition } = nesting;
   const custom = typeof message === 'string' && STOCK_NESTED_MESSAGE.test(message) ? undefined : message;
   const isObjectOrMissing: Test = (value) => value === undefined || (typeof value === 'object' && value !== null);
-  const stock = { ...impliedRule(NESTED, '', isObjectOrMissing), isFallback: false, message, context, condition };
+  const stock = impliedRule(NESTED, '', isObjectOrMissing, { isFallback: false, message, context, condition });
   return {
-    rules: [stock, { ...whole, message: custom, context, condition }],
-    itemRule: {
-      ...item,
+    rules: [stock, ruleOf(whole, { message: custom, context, condition })],
+    itemRule: ruleOf(item, {
       context,
       message:
         custom ?? ((args) => (isObjectOrMissing(args.value) ? item.constraint({}).defaultMessage!() : `${message}`)),
-    },
+    }),
   };
 }
 

@@ -46,14 +46,15 @@ function planFields(plan: Plan, lineage: readonly Class[], planner: Planning): v
     const twin = fields.find((field) => field.name === name);
     if (twin)
       planner.refuse(`${owner}.${twin.property} and ${owner}.${property} are both exposed as "${name}". Rename one.`);
-    const naming = { index: fields.length, property, name, owner, isKnown };
+    const takenKeys = isKnown && !transforms.isExcluded ? keys : [];
+    const naming = { index: fields.length, property, name, keys: takenKeys, isKnown, owner };
     const declared = {
       declarations: ruled.get(property) ?? [],
       transforms: isVisible ? transforms : { ...transforms, isExposed: false },
       designType: designTypeOf(Class, property),
     };
     if (mode === 'check') warnIfUnchecked(Class, `${owner}.${property}`, declared);
-    fields.push(planField({ ...naming, keys: isKnown && !transforms.isExcluded ? keys : [] }, declared, mode, planner));
+    fields.push(planField(naming, declared, mode, planner));
   }
 }
 

@@ -109,6 +109,8 @@ export interface Field {
   readonly fromText?: TextReader;
   /** `coerce` splits text at commas. */
   readonly isCommaList?: boolean;
+  /** Only `each` hints at a list, and the type may be an interface, so `coerce` wraps nothing but text and files. */
+  readonly mayBeObject?: boolean;
   /** `coerce` reads text as JSON. */
   readonly takesJson?: boolean;
   /** Its type has no place for `''`: that of its `@Type` always, or else the one that `coerce` converts to. */

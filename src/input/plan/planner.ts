@@ -22,7 +22,7 @@ export class Planner implements Planning {
   private readonly suppliers = new Map<Class<unknown>, (call: ParseOptions) => unknown>();
 
   constructor(options: SchemaOptions, internal?: Partial<Settings>) {
-    this.settings = { ...settingsOf(options, this.problems), ...internal };
+    this.settings = Object.assign(settingsOf(options, this.problems), internal);
   }
 
   /** Runs `start`, fills every plan that it leads to, and throws all problems as one `ConfigurationError`. */

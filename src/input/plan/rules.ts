@@ -6,11 +6,12 @@ import { isWrapper, quickTestOf } from './built-ins';
 import type { Rule, Test } from './plan';
 import type { Planning } from './planning';
 import { longestReadOf } from './text-length';
+import { ruleOf } from './uniform';
 
 /** A rule that no decorator spells out, such as the type that the compiler emitted. */
-export function impliedRule(name: string, message: string, test: Test): Rule {
+export function impliedRule(name: string, message: string, test: Test, changes: Partial<Rule> = {}): Rule {
   const constraint = { validate: test, defaultMessage: () => message };
-  return { name, test, isFallback: true, constraint: () => constraint };
+  return ruleOf({ name, test, isFallback: true, constraint: () => constraint }, changes);
 }
 
 /** The rule that a declaration stands for, or none where that is a problem. `place` names the property. */
@@ -29,12 +30,12 @@ export function declaredRule(declaration: Declaration, place: string, planner: P
     condition: declaration.validateIf,
     message: declaration.message,
   };
-  if (!isWrapper(Constraint)) return { ...rule, constraint: planner.supplierOf(Constraint) };
+  if (!isWrapper(Constraint)) return ruleOf(rule, { constraint: planner.supplierOf(Constraint) });
 
   const constraint = rule.name === 'arrayUnique' ? inLinearTime(new Constraint()) : new Constraint();
   try {
     const test = quickTestOf(declaration, constraint);
-    return { ...rule, test, longestRead: test && longestReadOf(declaration), constraint: () => constraint };
+    return ruleOf(rule, { test, longestRead: test && longestReadOf(declaration), constraint: () => constraint });
   } catch (error) {
     return planner.refuse(`${place} gives the rule ${rule.name} arguments that it cannot use: ${String(error)}`);
   }
@@ -47,11 +48,10 @@ export function overridden(rule: Rule, planner: Planning): Rule | undefined {
   const validate = overrides[rule.name];
   // An implied rule is left to the replacement too, which would otherwise run twice on the value.
   if (!validate || rule.isFallback) return undefined;
-  return {
-    ...rule,
+  return ruleOf(rule, {
     test: undefined,
     longestRead: undefined,
     isAsync: isAsyncFunction(validate),
     constraint: (call) => ({ validate, defaultMessage: (args) => rule.constraint(call).defaultMessage?.(args) ?? '' }),
-  };
+  });
 }

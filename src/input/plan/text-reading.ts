@@ -11,7 +11,7 @@ export function textReadingOf(
   { content, collection, hasRows }: Shape,
   typeRule: Rule | undefined,
   { overrides }: Settings,
-): Pick<Field, 'fromText' | 'isCommaList' | 'takesJson' | 'dropsBlank'> {
+): Pick<Field, 'fromText' | 'isCommaList' | 'mayBeObject' | 'takesJson' | 'dropsBlank'> {
   const { declarations, designType } = clues;
   const fromText = textReaderOf(declarations, content.kind === 'scalar' ? content.scalar : undefined, designType);
   const takesJson =
@@ -20,6 +20,7 @@ export function textReadingOf(
   return {
     fromText,
     isCommaList: !!collection && !isKeyed(collection) && !hasRows && hasCommalessItems(declarations, overrides),
+    mayBeObject: collection === 'any' && designType !== undefined,
     takesJson,
     dropsBlank: typeRule && !typeRule.test!('') ? 'always' : wantsNoText ? 'coerced' : undefined,
   };

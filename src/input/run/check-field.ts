@@ -42,7 +42,8 @@ export function checkRules(field: Field, value: unknown, holder: object, run: Ru
     return refuse(limit, field, value, holder, run);
   }
   for (const rule of field.rules) {
-    if (rule.each || rule.condition || !rule.test?.(value)) checkRule(rule, field, value, holder, run);
+    if (rule.each || rule.condition || !rule.test) checkRule(rule, field, value, holder, run);
+    else if (!rule.test(value)) refuse(rule, field, value, holder, run);
   }
 }
 

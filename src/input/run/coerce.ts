@@ -35,12 +35,9 @@ export function parsedJson(field: Field, value: unknown, run: Run, depth: number
   return !Array.isArray(data) && standsForList(field, value) ? [data] : data;
 }
 
-/** Where only `each` hints at a list, the property may be typed as one object, so nothing but text and files is one. */
-function standsForList({ shape: { collection, takesOne }, transform }: Field, value: unknown): boolean {
+function standsForList({ shape: { collection, takesOne }, transform, mayBeObject }: Field, value: unknown): boolean {
   if (!collection || takesOne || isKeyed(collection)) return false;
-  return (
-    collection !== 'any' || typeof value === 'string' || value instanceof Blob || (!!transform && !isRecord(value))
-  );
+  return !mayBeObject || typeof value === 'string' || value instanceof Blob || (!!transform && !isRecord(value));
 }
 
 /** It stops one item past the limit, which is enough to be refused. */

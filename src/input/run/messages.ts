@@ -3,7 +3,7 @@ import type { Rule } from '../plan/plan';
 import { clip } from './clip';
 import type { Complaint } from './run';
 
-const TOKEN = /\$(?:constraint(\d+)|value|property|target)/g;
+const TOKEN = /\$(?:constraint\d+|value|property|target)/y;
 const LONGEST_QUOTE = 1000;
 
 /** Reported for a value that should be an object, where no rule says so. */
@@ -43,15 +43,27 @@ function templateOf({ message }: Rule, constraint: ValidatorConstraintInterface,
 }
 
 /** One pass, so that text which comes in for a token is never read as a token. */
-function fillIn(template: string, { constraints, value, targetName }: ValidationArguments, property: string): string {
-  return template.replace(TOKEN, (token, position?: string) => {
-    if (token === '$property') return property;
-    if (token === '$target') return targetName;
-    if (token === '$value')
-      return ['string', 'number', 'boolean'].includes(typeof value) ? clip(String(value), LONGEST_QUOTE) : token;
-    const index = Number(position) - 1;
-    return index >= 0 && index < constraints?.length ? textOf(constraints[index]) : token;
-  });
+function fillIn(template: string, args: ValidationArguments, property: string): string {
+  let text = '';
+  let done = 0;
+  for (let at = template.indexOf('$'); at >= 0; at = template.indexOf('$', at + 1)) {
+    TOKEN.lastIndex = at;
+    if (!TOKEN.test(template)) continue;
+    const end = TOKEN.lastIndex;
+    text += template.slice(done, at) + meaningOf(template.slice(at, end), args, property);
+    done = end;
+  }
+  return text + template.slice(done);
+}
+
+function meaningOf(token: string, { constraints, value, targetName }: ValidationArguments, property: string): string {
+  if (token === '$property') return property;
+  if (token === '$target') return targetName;
+  if (token === '$value') {
+    return ['string', 'number', 'boolean'].includes(typeof value) ? clip(String(value), LONGEST_QUOTE) : token;
+  }
+  const index = Number(token.slice('$constraint'.length)) - 1;
+  return index >= 0 && index < constraints?.length ? textOf(constraints[index]) : token;
 }
 
 function textOf(param: unknown): string {
