@@ -1,5 +1,10 @@
 import type { Collection, Data, ValueClass } from './plan/plan';
 
+/** Whether the value is no primitive and no function. */
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
 /** Whether the value is an object with named properties: no array, date, map or other built-in kind. */
 export function isRecord(value: unknown): value is Data {
   if (typeof value !== 'object' || value === null) return false;

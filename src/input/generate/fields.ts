@@ -10,10 +10,10 @@ import { bindCode, conversionCode, inspectCode } from './shapes';
 
 /** A field's part of `bind`. */
 interface FieldCode {
-  /** Runs first, has no effect but on the field's variable, and is followed by `isUsual`. */
-  readonly conversion: Code;
-  /** The expression that generated code can deal with the value. If not, the whole object is interpreted. */
-  readonly isUsual?: Code;
+  /** For a plain field. It runs first, and has no effect but on the field's variable. */
+  readonly conversion?: Code;
+  /** For a plain field, the expression that its converted value is surely valid. */
+  readonly isValid?: Code;
   readonly binding: Code;
   /** Runs once all fields are bound. */
   readonly checking: Code;
@@ -59,7 +59,6 @@ export function bindFieldCode(field: Field, construction: Construction, settings
   const value = valueOf(field);
   const store = storeCode(property, value, construction);
   const inFull = (): FieldCode => ({
-    conversion: js``,
     binding: js`${declareFork(field)}
       ${bindCode(field, value, presetOf(property, construction), forkOf(field), settings, scope)} ${store}`,
     checking: checkCode(field, value, forkOf(field), scope),
@@ -69,17 +68,17 @@ export function bindFieldCode(field: Field, construction: Construction, settings
 
   const conversion = conversionCode(field, value, scope);
   const passes = js`${!usual.type && js`typeof ${value} !== 'object' && ${value} !== undefined &&`} ${usualValueCode(usual, value, scope)}`;
-  const isUsual = optional ? js`(${isLeftOut(field, value)} || (${passes}))` : passes;
-  const assign = js`instance[${literal(property)}] = ${value};`;
-  if (construction === 'bare') return { conversion, isUsual, binding: optional ? store : assign, checking: js`` };
+  const isValid = optional ? js`(${isLeftOut(field, value)} || (${passes}))` : passes;
+  if (construction === 'bare') return { conversion, isValid, binding: store, checking: js`` };
 
   // What was not sent may have a default, which is known only once the constructor has run.
   const { binding, checking } = inFull();
   return {
     conversion,
-    isUsual: js`(${value} === undefined || ${isUsual})`,
-    binding: js`const isSent${index} = ${value} !== undefined; if (isSent${index}) ${assign} else { ${binding} }`,
-    checking: js`if (!isSent${index}) { ${checking} }`,
+    isValid: js`(${value} === undefined || ${isValid})`,
+    binding: js`const isSent${index} = ${value} !== undefined;
+      if (isSent${index}) instance[${literal(property)}] = ${value}; else { ${binding} }`,
+    checking: js`if (arePlainValid && !isSent${index}) { ${checking} }`,
   };
 }
 

@@ -1,3 +1,4 @@
+import { isObject } from '../kinds';
 import { layoutOf } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
@@ -5,6 +6,7 @@ import { needsBinding } from '../run/bind-shape';
 import { checkObject } from '../run/check-object';
 import { interpretBind } from '../run/interpret';
 import { instanceKeysOf, refuseExtraKeys, strayKeysOf } from '../run/keys';
+import { checkSteps } from '../run/steps';
 import { allOf, js, literal, Scope, type Code } from './code';
 import { bindFieldCode, hasBlankCode, inspectFieldCode, presetOf, storeCode, valueOf } from './fields';
 import { hiddenClassAnchorsOf } from './hidden-classes';
@@ -12,13 +14,14 @@ import { hiddenClassAnchorsOf } from './hidden-classes';
 /** Up to this many keys, comparing one by one is faster than a look-up. */
 const FEW_KEYS = 16;
 
-/** Writes a plan's `bind` as one function, which hands all but the usual input to the interpreter. */
+/** Writes a plan's `bind` as one function, which hands input with blank text or a misplaced object to the interpreter. */
 export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
   const scope = new Scope();
   const { fields } = plan;
   const { construction, Construct, declared } = layoutOf(plan.Class);
   const parts = fields.map((field) => bindFieldCode(field, construction, settings, scope));
-  const isAllPlain = construction === 'bare' && plan.checks.length === 0 && parts.every(({ isUsual }) => isUsual);
+  const plain = fields.filter(({ index }) => parts[index]!.isValid);
+  const plainValues = js`[${plain.map((field) => js`${valueOf(field)},`)}]`;
   const others =
     construction === 'bare' ? [] : declared.filter((key) => !fields.some(({ property }) => property === key));
   // V8 gives an object room for as many properties as its constructor seems to assign.
@@ -44,14 +47,16 @@ export function generateBind(plan: Plan, settings: Settings): Plan['bind'] {
       ${fields.map((field) => js`var ${valueOf(field)};`)}
       ${keysCode(js`input`, reads, scope)}
       usual: if (!${hasBlankCode(fields)}) {
-        ${parts.map(({ conversion }) => conversion)}
-        if (!(${allOf(parts.flatMap(({ isUsual }) => isUsual ?? []))})) break usual;
+        ${parts.map(({ conversion }) => conversion ?? js``)}
+        const arePlainValid = ${allOf(parts.flatMap(({ isValid }) => isValid ?? []))};
+        if (!arePlainValid && ${plainValues}.some(${scope.ref(isObject)})) break usual;
         ${construction !== 'bare' && js`const presets = new ${scope.ref(Construct)}();`}
         const instance = ${construction === 'construct' ? js`presets` : js`new Bare()`};
         ${parts.map(({ binding }) => binding)}
         ${others.map((key) => storeCode(key, presetOf(key, construction), construction))}
         if (hasStrays) ${scope.ref(strayKeysOf(plan))}(input, instance, run, depth);
-        ${!isAllPlain && js`if (run.isHalted) return instance;`}
+        if (run.isHalted) return instance;
+        if (!arePlainValid) ${scope.ref(checkSteps)}(${scope.ref(plain)}, ${plainValues}, instance, input, run, coerce);
         ${plan.mode === 'check' && parts.map(({ checking }) => checking)}
         ${objectChecksCode(plan, scope)}
         return instance;

@@ -4,6 +4,7 @@ import { clip, clipKey } from './clip';
 import { MAX_ISSUES, type Finding, type Run } from './run';
 
 const LONGEST_MESSAGE = 10_000;
+const FEW_FINDINGS = 16;
 
 /** No issue is added once the paths and messages have this many characters. */
 const MOST_CHARACTERS = 100_000;
@@ -60,10 +61,24 @@ async function settle(run: Run): Promise<Finding[]> {
 function refusalOf(findings: readonly Finding[], run: Run): Refusal {
   const complaints = findings.filter(({ complaint }) => complaint);
   const limit = complaints.find(({ complaint }) => complaint!.isLimit);
-  const reported = limit ? [limit] : distinct(complaints.sort(compare)).slice(0, MAX_ISSUES);
+  const reported = limit ? [limit] : distinct(sorted(complaints));
+  if (reported.length > MAX_ISSUES) reported.length = MAX_ISSUES;
   const issues = issuesOf(reported, run);
-  const hints = reported.map(({ complaint }) => complaint!.hint).filter(Boolean);
-  return hints.length > 0 ? [issues, { cause: [...new Set(hints)].join('\n') }] : [issues];
+  if (!reported.some(({ complaint }) => complaint!.hint)) return [issues];
+  const hints = new Set(reported.flatMap(({ complaint }) => complaint!.hint ?? []));
+  return [issues, { cause: [...hints].join('\n') }];
+}
+
+/** Sorts in place, by insertion: findings are few and nearly in order, and `sort` is slow to start. */
+function sorted(findings: Finding[]): Finding[] {
+  if (findings.length > FEW_FINDINGS) return findings.sort(compare);
+  for (let next = 1; next < findings.length; next++) {
+    const finding = findings[next]!;
+    let at = next;
+    for (; at > 0 && compare(findings[at - 1]!, finding) > 0; at--) findings[at] = findings[at - 1]!;
+    findings[at] = finding;
+  }
+  return findings;
 }
 
 function compare({ order: first }: Finding, { order: second }: Finding): number {
@@ -74,10 +89,10 @@ function compare({ order: first }: Finding, { order: second }: Finding): number 
 }
 
 /** As in class-validator, a value has one issue for each rule name, and the last message stands. */
-function distinct(sorted: readonly Finding[]): Finding[] {
+function distinct(inOrder: readonly Finding[]): Finding[] {
   const kept: Finding[] = [];
   let start = 0;
-  for (const finding of sorted) {
+  for (const finding of inOrder) {
     const { rule, isFallback } = finding.complaint!;
     if (kept.length > 0 && compare(kept[start]!, finding) !== 0) start = kept.length;
     if (isFallback && kept.length > start) continue;

@@ -1,4 +1,4 @@
-import { isCollection, isPlain } from '../kinds';
+import { isCollection, isObject, isPlain } from '../kinds';
 import { hasRules } from '../validators';
 
 /** A container of so few primitives multiplies nothing by much, so it is not worth remembering. */
@@ -46,10 +46,6 @@ export function repeatsIn(root: unknown): number {
     }
   }
   return repeats;
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
 }
 
 /** An instance of a class without rules is opaque. Unlike an array's iterator, `Object.values` skips holes. */

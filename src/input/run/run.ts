@@ -48,9 +48,9 @@ interface Wait {
 export interface Finding {
   complaint?: Complaint;
   readonly wait?: Wait;
-  readonly path: (string | number)[];
+  path: (string | number)[];
   /** The positions along the path, by which issues are sorted. */
-  readonly order: number[];
+  order: number[];
   /** The innermost property on the path. */
   property?: string;
 }
@@ -111,8 +111,9 @@ export class Run {
   /** Puts all that was found since `mark` under an item of a collection. */
   placeItem(mark: number, key: string | number, position: number): void {
     for (let at = mark; at < this.count; at++) {
-      this.findings[at]!.path.unshift(key);
-      this.findings[at]!.order.unshift(position);
+      const finding = this.findings[at]!;
+      finding.path = prepended(key, finding.path);
+      finding.order = prepended(position, finding.order);
     }
   }
 
@@ -189,4 +190,12 @@ export class Run {
   private add(finding: Finding): void {
     this.count = this.findings.push(finding);
   }
+}
+
+/** `unshift` takes several times as long. */
+function prepended<T>(first: T, rest: readonly T[]): T[] {
+  const all = new Array<T>(rest.length + 1);
+  all[0] = first;
+  for (let at = 0; at < rest.length; at++) all[at + 1] = rest[at]!;
+  return all;
 }

@@ -79,6 +79,18 @@ export function checkStep(
   return isChecked;
 }
 
+/** `checkStep` for each of some fields without conditions. */
+export function checkSteps(
+  fields: readonly Field[],
+  values: readonly unknown[],
+  holder: object,
+  input: Data,
+  run: Run,
+  coerce: Coerce,
+): void {
+  for (let at = 0; at < fields.length; at++) checkStep(fields[at]!, values[at], holder, input, run, coerce, undefined);
+}
+
 /** All that is left of `checkStep` for a value that passes its rules: a condition that throws is an issue. */
 export function conditionsStep(field: Field, value: unknown, holder: object, input: Data, run: Run): void {
   const mark = run.count;
