@@ -26,14 +26,13 @@ const AS_TEXT: ParseOptions = { coerce: true };
  * Takes the place of Nest's `ValidationPipe`, with its options and its answers, and checks as `schemaOf` does.
  * It throws a `ConfigurationError` for an option that it cannot honour.
  */
-@common.Injectable()
 export class StrictValidationPipe extends common.ValidationPipe {
   readonly #options: StrictValidationPipeOptions;
   readonly #schemaOptions: SchemaOptions;
   readonly #checks = new Map<Class, Check>();
   #makeCheck: CheckMaker = throwingCheckOf;
 
-  constructor(@common.Optional() options: StrictValidationPipeOptions = {}) {
+  constructor(options: StrictValidationPipeOptions = {}) {
     checkPipeOptions(options);
     super(options);
     if (options.errorFormat === 'grouped' && !('groupValidationErrors' in common.ValidationPipe.prototype)) {
@@ -103,3 +102,8 @@ export class StrictValidationPipe extends common.ValidationPipe {
     return value;
   }
 }
+
+// Nest builds the pipe itself when it is given the class. These are calls, because the helpers that tsc emits for `@`
+// read a top-level `this`, which the package's build refuses.
+common.Injectable()(StrictValidationPipe);
+common.Optional()(StrictValidationPipe, undefined, 0);
