@@ -16,6 +16,11 @@ describe('the API reports', () => {
     expect(second).to.equal("export { A } from 'entry-0';");
   });
 
+  it('pin such a name also where it clashes with a global one', () => {
+    const code = declared('type Report_2 = 1;\nexport { Report_2 as Report }');
+    expect(codesOf(code, code)).to.eql([code, "export { Report } from 'entry-0';"]);
+  });
+
   it('keep different types of one name', () => {
     const codes = [declared('type A = 1;'), declared('type A = 2;')];
     expect(codesOf(...codes)).to.eql(codes);

@@ -4,7 +4,7 @@ const isDeclaration = (block) => block.startsWith('// @');
 /** The same type in two reports differs only in `export`, and in the `_2` that settles a clash of names. */
 const identityOf = (block) => block.replace(/^export /m, '').replace(/(?<=\w)_\d\b/g, '');
 
-const nameOf = (block) => /^export (?:abstract )?\w+ (\w+)/m.exec(block)[1];
+const nameOf = (block) => /^export (?:\{ \w+ as|(?:abstract )?\w+) (\w+)/m.exec(block)[1];
 
 /**
  * API Extractor repeats a type in the report of each entry point that uses it. This keeps it in the first report that
