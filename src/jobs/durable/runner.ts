@@ -3,7 +3,8 @@ import type { Bus } from '../../bus';
 import { Authorize } from '../../decorators';
 import { ConfigurationError, ForbiddenError, UnknownOperationError, isRefusal } from '../../errors';
 import { namedSubclassOf } from '../../messages';
-import { labelOf, type Clock, type Context, type Edge, type Operation } from '../../pipeline';
+import { heardErrors } from '../../options';
+import { isAbort, labelOf, type Clock, type Context, type Edge, type Operation } from '../../pipeline';
 import { Attempts, type LoadPrincipal, type OpenedJob } from '../attempts';
 import { plannedWait } from '../error-policy';
 import { readEnvelope, type Envelope } from '../format/envelope';
@@ -89,10 +90,15 @@ export class DurableRunner {
     }
 
     let isInDoubt = false;
+    let isUnheard = false;
     const extend = (edge: Edge): JobEdge => ({
       ...edge,
       operation: opened.type.operation,
-      around: reportingRefusals(edge),
+      around: onFailure(edge, (error, context) => {
+        // No caller waits for a durable job, so `onError` hears of its refusal as it hears of a fault.
+        if (isRefusal(error)) context.report(error);
+        else isUnheard = !heardErrors.has(error as object) && !isAbort(error, context);
+      }),
       join(context) {
         context.transaction!.afterEnd((outcome) => void (isInDoubt = outcome === 'unknown'));
         return job.join?.(context);
@@ -105,6 +111,7 @@ export class DurableRunner {
     // A commit in doubt is safe to repeat: if it went through, it has completed the job too.
     const mayRepeat = outcome.mayRepeat || (isInDoubt && policy.repeats);
     const waitMs = mayRepeat ? plannedWait(error, job.failures + 1, policy, this.clock.random()) : undefined;
+    if (isUnheard && waitMs === undefined) this.report(error);
     return { is: 'failed', error, correlationId: opened.envelope.correlationId, waitMs };
   }
 
@@ -135,14 +142,13 @@ export class DurableRunner {
   }
 }
 
-/** No caller waits for a durable job, so `onError` hears of its refusal as it hears of a fault. */
-function reportingRefusals({ around }: Edge): Edge['around'] {
+function onFailure({ around }: Edge, notice: (error: unknown, context: Context) => void): Edge['around'] {
   return (chain, message, context) =>
     settle(
       () => (around ? around(chain, message, context) : chain(message, context)),
       (result) => result,
       (error) => {
-        if (isRefusal(error)) context.report(error);
+        notice(error, context);
         throw error;
       },
     );

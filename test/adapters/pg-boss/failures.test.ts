@@ -40,6 +40,19 @@ describeWithRig('durable jobs that fail', (rig) => {
     });
   }
 
+  for (const [title, error, cause] of [
+    ['a fault', new Error('A bug.'), 'A bug.'],
+    ['its last transient error', new TransientError('Busy.'), 'Busy.'],
+  ] as const) {
+    it(`tell the store of ${title}, once, if no onError has heard of it`, async () => {
+      const app = await rig([listener('mail', () => Promise.reject(error), [quickly({ attempts: 3 })])]);
+      await app.bus.publish(new Placed());
+      const worker = await app.store.work(app.bus.without('exceptionHandling'));
+      await app.drained().finally(() => worker.close());
+      expect(app.errors.map(({ message }) => message)).to.eql([cause]);
+    });
+  }
+
   it('wait in the database for as long as the error asks', async () => {
     const Call = command('call', () => Promise.reject(new TransientError('Later.', { retryAfterMs: 3_600_000 })));
     const app = await rig([Call]);
