@@ -16,7 +16,7 @@ export {
   type RetryPolicy,
 } from './error-policy';
 export { aCountFromZero, detailsOf, noSuchJob, notFailed, readPage, type FailedJob, type Page } from './failed-jobs';
-export { malformed, readEnvelope, type Envelope } from './format/envelope';
+export { malformed, readEnvelope, storedPrincipal, type Envelope } from './format/envelope';
 export { readFailure, readResult, storeError, storeResult, type StoredOutcome } from './format/outcome';
 export { readInput } from './format/read-input';
 export { jobTypesOf, type JobType } from './job-types';

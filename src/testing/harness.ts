@@ -9,14 +9,14 @@ import type { Class } from '../reflection';
 import type { ServiceClass } from '../services';
 import { deepFreeze } from './deep-freeze';
 import { harnessContainer } from './harness-container';
-import { SimulatedJobs } from './simulated-jobs';
+import { SimulatedJobs, isJob } from './simulated-jobs';
 import { virtualClock, type VirtualClock } from './virtual-clock';
 
 /** Options of `createHarness`. A decorator that has the name of one of the four replaces it. */
 export interface HarnessOptions extends Omit<BusOptions, 'container'> {
   /** Fakes, by token. */
   readonly provide?: Provided;
-  /** The caller of every call that names none. */
+  /** The caller of every call that names none. A schedule runs as its own principal, or as nobody. */
   readonly principal?: Principal;
 }
 
@@ -63,7 +63,7 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
   const errors: PipelineError[] = [];
   const failures = new Map<unknown, unknown[]>();
   const clock = virtualClock();
-  const jobs = new SimulatedJobs(clock);
+  const jobs = new SimulatedJobs(clock, principal);
 
   const testHooks: TestHooks = {
     clock,
@@ -105,10 +105,12 @@ export function createHarness({ provide = [], principal, decorators = [], ...opt
 }
 
 function defaultCaller(principal: Principal): HandlerDecorator {
+  // In an app, nobody stands in for a job that has no caller.
+  const needsCaller = (context: Context): boolean => !context.principal && !context.call.lineage().some(isJob);
   return {
     name: 'harnessPrincipal',
     stage: 'observe',
     requiredBy: () => 'It stands for the caller.',
-    wrap: (next) => (message, context) => next(message, context.principal ? context : context.with({ principal })),
+    wrap: (next) => (message, context) => next(message, needsCaller(context) ? context.with({ principal }) : context),
   };
 }

@@ -3,8 +3,27 @@ import type { Bus } from '../bus';
 import type { Provided } from '../decorate';
 import { runners, transaction } from '../decorators';
 import { ConfigurationError } from '../errors';
-import { DurableRunner, Jobs, Timetable, durable, engines, type JobEdge, type JobEngine, type NewJob } from '../jobs';
-import { ContextKey, type Clock, type Context, type HandlerDecorator, type Next, type Wiring } from '../pipeline';
+import {
+  DurableRunner,
+  Jobs,
+  Timetable,
+  durable,
+  engines,
+  storedPrincipal,
+  type JobEdge,
+  type JobEngine,
+  type NewJob,
+} from '../jobs';
+import {
+  ContextKey,
+  type Call,
+  type Clock,
+  type Context,
+  type HandlerDecorator,
+  type Next,
+  type Principal,
+  type Wiring,
+} from '../pipeline';
 
 /** More than a test needs, and few enough to tell soon that work causes itself for ever. */
 const MOST_RUNS = 50_000;
@@ -24,13 +43,19 @@ interface Draft {
 
 const draftKey = new ContextKey<Draft>('jobs of the attempt');
 
+export const isJob = ({ edge }: Call): boolean => (edge as JobEdge | undefined)?.join !== undefined;
+
 /** A harness's store of jobs, and its worker. Jobs pass through their stored form, as they do in a database. */
 export class SimulatedJobs implements JobEngine {
   readonly isSimulated = true;
   private readonly waiting = new Map<string, WaitingJob>();
   private settling: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly clock: Clock) {}
+  /** `principal` is the harness's, for the jobs that a test stores from outside any handler. */
+  constructor(
+    readonly clock: Clock,
+    private readonly principal: Principal | undefined,
+  ) {}
 
   decorator(provided: Provided): HandlerDecorator {
     const real = durable({ name: 'harness', engine: this });
@@ -41,7 +66,10 @@ export class SimulatedJobs implements JobEngine {
 
   async add(jobs: readonly NewJob[], from: Context | undefined): Promise<void> {
     for (const { id, envelope, dueAt = this.clock.now() } of jobs) {
-      this.write(from?.get(draftKey), id, { text: JSON.stringify(envelope), dueAt });
+      const isFromTest = !from && envelope.schedule === undefined;
+      const principal =
+        envelope.principal ?? (isFromTest && this.principal ? storedPrincipal(this.principal) : undefined);
+      this.write(from?.get(draftKey), id, { text: JSON.stringify({ ...envelope, principal }), dueAt });
     }
   }
 
@@ -141,10 +169,8 @@ function asIfInTransaction(next: Next, operation: Wiring): Next {
   if (operation.hasDecorator('transaction') || runners.has(operation)) return next;
   const transacting = withoutDatabase.wrap(next, operation);
   return (message, context) => {
-    const isJob = (context.call.edge as JobEdge | undefined)?.join !== undefined;
-    return ((context.transaction ? context.transaction.handle === NO_DATABASE : isJob) ? transacting : next)(
-      message,
-      context,
-    );
+    return (
+      (context.transaction ? context.transaction.handle === NO_DATABASE : isJob(context.call)) ? transacting : next
+    )(message, context);
   };
 }

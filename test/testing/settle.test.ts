@@ -96,6 +96,47 @@ describe('durable work in a harness', () => {
     expect(log).to.eql(['janitor', 'janitor', 'janitor']);
   });
 
+  it("lends the test's principal to no schedule, nor to what that sends, publishes or defers", async () => {
+    const note =
+      (what) =>
+      (_, { principal }) =>
+        void log.push(`${what} ${principal?.id}`);
+    @Named('open')
+    class Open extends Command {}
+    @Named('guarded')
+    class Guarded extends Command {}
+    const Inner = open('Inner', note('inner'));
+    async function tick(jobs: Jobs, _, context: Context) {
+      await context.send(Inner);
+      await context.publish(new Placed(1));
+      await jobs.enqueue(Remind, { n: 1 });
+    }
+    const handlers = [
+      Reflect.decorate([Cron('0 3 * * *')], withJobs(Open, tick)) as any,
+      handlerOf(Guarded, note('guarded'), [Authorize(), Cron('0 3 * * *')]),
+      handlerOf(Placed, note('listener')),
+      handlerOf(Placed, note('durable'), [Durable('mail')]),
+      handlerOf(Remind, note('deferred'), [AllowAnonymous()]),
+      Inner.Handler,
+    ];
+    const app = createHarness({ handlers, principal: { id: 'tester' } });
+    app.clock.advance(24 * HOUR);
+    await app.settle();
+    expect(log).to.have.members(['inner', 'listener', 'durable', 'deferred'].map((what) => `${what} undefined`));
+    expect(app.errors.map(({ code }) => code)).to.eql(['unauthenticated']);
+  });
+
+  it("stores the test's principal with its own jobs, with no more fields than a database keeps", async () => {
+    const seen: unknown[] = [];
+    const note = (_, { principal }) => void seen.push(principal);
+    const handlers = [handlerOf(Placed, note, [Durable('mail')]), handlerOf(Remind, note, [Authorize()])];
+    const app = createHarness({ handlers, principal: { id: 'tester', mail: 'a@example.com' } as any });
+    await app.publish(new Placed(1));
+    await Jobs.of(app).enqueue(Remind, { n: 1 });
+    await app.settle();
+    expect(seen).to.eql([{ id: 'tester' }, { id: 'tester' }]);
+  });
+
   for (const [title, decorators] of [
     ['with no transaction()', []],
     ["with the test's own transaction()", [transaction({ run: (work) => work(undefined) })]],
