@@ -28,10 +28,10 @@ export function parsedJson(field: Field, value: unknown, run: Run, depth: number
   if (!isJsonText(value)) {
     const hasItems = Array.isArray(value) || (isKeyed(field.shape.collection) && isPlain(value));
     return hasItems && Object.values(value).every(isJsonText)
-      ? mapItems(value, undefined, run, depth, parse)
+      ? mapItems(value, undefined, run, depth, parseJson)
       : undefined;
   }
-  const data = parse(value);
+  const data = parseJson(value);
   return !Array.isArray(data) && standsForList(field, value) ? [data] : data;
 }
 
@@ -41,7 +41,7 @@ function standsForList({ shape: { collection, takesOne }, transform, mayBeObject
 }
 
 /** It stops one item past the limit, which is enough to be refused. */
-function splitAtCommas(value: unknown, maxItems: number): unknown {
+export function splitAtCommas(value: unknown, maxItems: number): unknown {
   if (!Array.isArray(value) && !(typeof value === 'string' && value.includes(','))) return value;
   const most = Math.min(maxItems + 1, 2 ** 32 - 1);
   const items: unknown[] = [];
@@ -52,11 +52,13 @@ function splitAtCommas(value: unknown, maxItems: number): unknown {
   return items;
 }
 
-function isJsonText(value: unknown): value is string {
+/** Whether the value is text that opens a JSON object or array. */
+export function isJsonText(value: unknown): value is string {
   return typeof value === 'string' && JSON_CONTAINER.test(value);
 }
 
-function parse(text: unknown): unknown {
+/** Gives the text back if it is no JSON. */
+export function parseJson(text: unknown): unknown {
   try {
     return JSON.parse(text as string);
   } catch {

@@ -7,12 +7,12 @@ import { isRecord } from '../kinds';
 import { layoutOf } from '../plan/layout';
 import type { Data, Plan } from '../plan/plan';
 import { checkObject } from '../run/check-object';
-import { copyFree } from '../run/collections';
+import { copyFree, measureFree } from '../run/collections';
 import { NO_OBJECT } from '../run/messages';
 import type { Run } from '../run/run';
 import { coercedBy } from './coercion';
 import { reportIssues } from './issues';
-import { ownJsonSchemaOf } from './own-json-schema';
+import { inputTypesOf } from './own-json-schema';
 import { haveSameData, inputBehind, noteParsed } from './parsed';
 
 type Result = StandardSchemaV1.Result<unknown>;
@@ -31,7 +31,10 @@ export function bindBySchema(plan: Plan, schema: StandardSchemaV1): Plan['bind']
     if (!isRecord(given)) run.complain(NO_OBJECT);
     const copy = isRecord(given) && (copyFree(dataOf(given, plan), run, depth) as Data);
     if (!copy || run.isHalted) return given;
-    const input = coerce ? coercedBy((described ??= ownJsonSchemaOf(schema, 'input') ?? {}), copy, coerce) : copy;
+    const input = coerce ? coercedBy((described ??= inputTypesOf(schema)), copy, coerce, run) : copy;
+    // Text may have unfolded to a list or to JSON.
+    if (coerce) measureFree(input, run, depth);
+    if (run.isHalted) return given;
 
     const instance = blankOf(Class);
     if (mode === 'draft') return fill(instance, input);
