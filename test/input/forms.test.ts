@@ -78,6 +78,7 @@ describe('blank text in a form', () => {
     expect(made(Number, (value) => (value === '' ? 10 : value))).equal(10);
     expect(made(Number, (value) => (value === '' ? null : value))).null;
     expect(made(Number, (value) => value * 100)).undefined;
+    expect(made(Number, (value) => String(value).split(',').map(Number))).undefined;
     expect(made(Boolean, (value) => value === 'yes')).undefined;
   });
 
@@ -117,6 +118,24 @@ describe('a list in a query', () => {
     expect(read(classWith(cv.IsInt(each)), ['4,9', '11'])).eql([4, 9, 11]);
     expect(read(classWith(cv.IsUUID('4', each)), `${UUID},${UUID}`)).eql([UUID, UUID]);
     expect(read(classWith(cv.IsEnum({ A: 'a', B: 'b' }, each)), 'a,b')).eql(['a', 'b']);
+    expect(
+      read(
+        classWith(
+          cv.IsArray(),
+          Type(() => BigInt),
+        ),
+        '4,9',
+      ),
+    ).eql([4n, 9n]);
+    expect(
+      read(
+        classWith(
+          cv.IsArray(),
+          Type(() => Boolean),
+        ),
+        'true,0',
+      ),
+    ).eql([true, false]);
     expect(faultsOf(classWith(cv.IsInt(each)), { value: '4,,9' }, form)).eql(['value isInt']);
   });
 

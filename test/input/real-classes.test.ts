@@ -152,6 +152,38 @@ describe('a property typed as a class with rules', () => {
   });
 });
 
+describe('@ValidateNested() on an interface', () => {
+  it('is refused with a remedy that takes the same values', () => {
+    class Ticket {
+      @cv.ValidateNested() place!: Place;
+      @cv.ValidateNested() places!: Place[];
+    }
+    expect(() => schemaOf(Ticket))
+      .throws(ConfigurationError, /Ticket.place has .* write @IsObject\(\) in place/)
+      .and.match(/Ticket.places has .* write @IsObject\({ each: true }\) in place/);
+    class Mended {
+      @cv.IsObject() place!: Place;
+      @cv.IsObject(each) places!: Place[];
+    }
+    expect(faultsOf(Mended, { place: { row: 1 }, places: [{ row: 1 }] })).eql([]);
+  });
+});
+
+describe('a condition of a subclass', () => {
+  it('is added to the inherited ones, where stock puts it in their place', () => {
+    class Base {
+      @cv.ValidateIf(({ isOn }) => isOn) @cv.IsInt() floor?: number;
+      @cv.IsOptional() @cv.IsBoolean() isOn?: boolean;
+    }
+    class Derived extends Base {}
+    cv.IsOptional()(Derived.prototype, 'floor');
+    cv.ValidateIf(() => true)(Derived.prototype, 'isOn');
+    expect(faultsOf(Derived, { floor: 1.5 })).eql([]);
+    expect(faultsOf(Derived, { floor: 1.5, isOn: true })).eql(['floor isInt']);
+    expect(cv.validateSync(instanceOf(Derived, { floor: 1.5 })).map(({ property }) => property)).eql(['floor', 'isOn']);
+  });
+});
+
 describe('a promise of a list', () => {
   class Booking {
     @cv.ValidatePromise() @cv.ValidateNested() @Type(() => Seat) seats!: Promise<Seat[]>;

@@ -103,9 +103,10 @@ export function contentOf(clues: TypeClues, mode: Mode, planner: Planning): Cont
   if (type?.typeFunction && !isClass(Type)) {
     planner.refuse(`The @Type of ${place} gives no class. Look for a circular import, or a class defined later.`);
   } else if (isNested && !isModel(Type) && !(type?.typeFunction && Type === Object) && mode !== 'loose') {
+    const remedy = collectionOf(clues) ? '@IsObject({ each: true })' : '@IsObject()';
     planner.refuse(
       `${place} has @ValidateNested(), but its class is not known. Add @Type(() => TheClass). ` +
-        'For an interface or free-form data, write @IsObject() in place of @ValidateNested().',
+        `For an interface or free-form data, write ${remedy} in place of @ValidateNested().`,
     );
   }
   const content = contentFor(Type);

@@ -2,6 +2,7 @@ import { isKeyed } from '../kinds';
 import { hasRules } from '../validators';
 import { choicesOf, hasCommalessItems, textReaderOf } from './coercion';
 import type { Field, Rule, Shape } from './plan';
+import { BIGINT, BOOLEAN } from './scalars';
 import type { Settings } from './settings';
 import { nestingOf, type TypeClues } from './shapes';
 
@@ -13,13 +14,15 @@ export function textReadingOf(
   { overrides }: Settings,
 ): Pick<Field, 'fromText' | 'isCommaList' | 'mayBeObject' | 'takesJson' | 'dropsBlank'> {
   const { declarations, designType } = clues;
-  const fromText = textReaderOf(declarations, content.kind === 'scalar' ? content.scalar : undefined, designType);
+  const scalar = content.kind === 'scalar' ? content.scalar : undefined;
+  const fromText = textReaderOf(declarations, scalar, designType);
+  const isCommaless = scalar === BIGINT || scalar === BOOLEAN || hasCommalessItems(declarations, overrides);
   const takesJson =
     !!nestingOf(clues) || content.kind === 'union' || (content.kind === 'class' && hasRules(content.plan.Class));
   const wantsNoText = takesJson || (!!fromText && !declarations.some((one) => choicesOf(one)?.includes('')));
   return {
     fromText,
-    isCommaList: !!collection && !isKeyed(collection) && !hasRows && hasCommalessItems(declarations, overrides),
+    isCommaList: !!collection && !isKeyed(collection) && !hasRows && isCommaless,
     mayBeObject: collection === 'any' && designType !== undefined,
     takesJson,
     dropsBlank: typeRule && !typeRule.test!('') ? 'always' : wantsNoText ? 'coerced' : undefined,

@@ -70,7 +70,8 @@ function transformUnconverted(scalar: Scalar, sent: unknown, site: Site, run: Ru
 
 /** A transform that is written for a number makes `NaN` of other text, and 0 of blank text. */
 function isArithmeticOnText(sent: unknown, result: unknown): boolean {
-  return [result].flat().some(Number.isNaN) || (result === 0 && typeof sent === 'string' && sent.trim() === '');
+  const isBlank = typeof sent === 'string' && sent.trim() === '';
+  return [result].flat().some((item) => Number.isNaN(item) || (isBlank && item === 0));
 }
 
 function runSteps(given: unknown, { field, input }: Site): unknown {
