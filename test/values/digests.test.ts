@@ -30,9 +30,21 @@ describe('a fingerprint', () => {
     expect(fingerprintOf(texts)).to.equal(sha256(JSON.stringify(texts)));
   });
 
-  it('is that of large input at a great depth', () => {
+  it('is that of large input at a great depth, whose text is not copied at each level', () => {
     const text = `${'{"a":[1,'.repeat(500)}"${'x'.repeat(900_000)}"${']}'.repeat(500)}`;
-    expect(fingerprintOf(JSON.parse(text))).to.equal(sha256(text));
+    const { join } = Array.prototype;
+    let copied = 0;
+    Array.prototype.join = function (separator) {
+      const joined = join.call(this, separator);
+      copied += joined.length;
+      return joined;
+    };
+    try {
+      expect(fingerprintOf(JSON.parse(text))).to.equal(sha256(text));
+    } finally {
+      Array.prototype.join = join;
+    }
+    expect(copied).to.be.below(2 * text.length);
   });
 
   it('is refused for input whose shared parts unfold to gigabytes', () => {
