@@ -7,7 +7,7 @@ import { driverOf } from './drivers/driver-of';
 import { rethrowAsTransient, sqlStateOf } from './failures';
 import { levelOf } from './level';
 import { FORMAT_VERSION, anIdentifier, createTable, statementsOn, tableNameOf } from './records-table';
-import { givesDatabases } from './transactions';
+import { mayGiveDatabases } from './transactions';
 
 /** Options of `postgresIdempotencyStore()`. */
 export interface PostgresIdempotencyOptions<Handle = unknown> {
@@ -71,7 +71,7 @@ export function postgresIdempotencyStore<Handle = unknown>(
 
   return {
     transactional: true,
-    problemWith: (runner) => (options.queryIn || givesDatabases(runner) ? undefined : foreignRunner),
+    problemWith: (runner) => (options.queryIn || mayGiveDatabases(runner, driver) ? undefined : foreignRunner),
     find,
     async claim(id, call) {
       const { context } = call;

@@ -3,6 +3,7 @@ import type { IsolationLevel, TransactionCall, TransactionRunner } from '../../d
 import { requireOptions, type OptionCheck } from '../../options';
 import { databaseOver, type PostgresClient } from './clients';
 import { Database } from './database';
+import type { Driver } from './drivers/driver';
 import { driverOf } from './drivers/driver-of';
 import { rethrowAsTransient } from './failures';
 import { Level, levelOf } from './level';
@@ -35,12 +36,15 @@ const anIsolation: OptionCheck = [
   (value) => isolations.includes(value as IsolationLevel),
 ];
 
-/** The `run` and the `fallback` of each runner that was made here. */
+/** The `run`, the `fallback` and the driver of each runner that was made here. */
 const ownParts = new WeakSet<object>();
 
-/** Whether the runner is one of these, or is built around one. */
-export const givesDatabases = ({ token, run, fallback }: TransactionRunner): boolean =>
-  token === Database || ownParts.has(run) || ownParts.has(fallback as object);
+/**
+ * Whether the runner may be one of these, or be built around one. A `run` that only calls another shows nothing of
+ * that, so any runner may be once the driver has one.
+ */
+export const mayGiveDatabases = ({ token, run, fallback }: TransactionRunner, driver: Driver): boolean =>
+  token === Database || ownParts.has(run) || ownParts.has(fallback as object) || ownParts.has(driver);
 
 /**
  * The runner for `transaction()` on pg or PGlite. It makes `Database` injectable. A serialization failure, a deadlock and
@@ -100,7 +104,7 @@ export function postgresTransactions(
     },
     isRollback: (error) => rollbacks.has(error as object),
   };
-  ownParts.add(runner.run).add(fallback);
+  ownParts.add(runner.run).add(fallback).add(driver);
   // Not enumerable, so that copying or logging the runner does not count as using it.
   return Object.defineProperty(runner, 'pool', { get: () => sharing.pool }) as PostgresTransactions;
 }

@@ -1,6 +1,8 @@
 import { expect } from 'chai';
 import { Idempotent, Named, idempotency, transaction } from 'cqs-pipeline';
 import { postgresIdempotencyStore, postgresTransactions } from 'cqs-pipeline/postgres';
+import { drizzle } from 'drizzle-orm/node-postgres';
+import { Pool } from 'pg';
 import { busOf, operation, problemsOf, rejectionOf } from '../../support/buses';
 import { describeEachDatabase } from './databases';
 
@@ -53,7 +55,7 @@ describeEachDatabase('postgresIdempotencyStore', (database) => {
     const store = postgresIdempotencyStore(database.client, { table: 'wrapped' });
     await store.migrate();
     const run = (work, how) => real.run(work, how);
-    for (const runner of [{ ...real, run }, { ...real, run, token: 'Db' }, { run: real.run }]) {
+    for (const runner of [{ ...real, run }, { ...real, run, token: 'Db' }, { run: real.run }, { run }]) {
       expect(await busOn(store, runner).send(Pay, {}, call)).to.equal(1);
     }
   });
@@ -76,6 +78,25 @@ describeEachDatabase('postgresIdempotencyStore', (database) => {
     commits = true;
     expect([await busOn(store, orm).send(Pay, {}, call), await busOn(store, orm).send(Pay, {}, call)]).to.eql([2, 2]);
 
-    expect(problemsOf(() => busOn(postgresIdempotencyStore(database.client), orm))[0]).to.contain('Give it "queryIn"');
+    const untold = busOn(postgresIdempotencyStore(database.client), orm);
+    expect((await rejectionOf(untold.send(Pay, {}, { idempotencyKey: 'new' }))).message).to.contain(
+      'Give it "queryIn"',
+    );
+  });
+
+  it("does not start on an ORM's own transactions, unless it is told how to write in them", () => {
+    const client = new Pool();
+    const orm = drizzle({ client });
+    const runner = { run: (work, { parent }) => (parent ?? orm).transaction(work), token: 'Orm', fallback: orm };
+    expect(problemsOf(() => busOn(postgresIdempotencyStore(client), runner))[0]).to.contain('Give it "queryIn"');
+    busOn(postgresIdempotencyStore(client, { queryIn: () => expect.fail() }), runner);
+  });
+
+  it('starts on the runner of another pool, which may lead to the same database', () => {
+    const real = postgresTransactions(database.client);
+    const run = (work, how) => real.run(work, how);
+    for (const runner of [{ ...real, run }, { ...real, run, token: 'Db' }, { run: real.run }]) {
+      expect(() => busOn(postgresIdempotencyStore(new Pool()), runner)).not.to.throw();
+    }
   });
 });
