@@ -1,10 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'chai';
 import { plainToInstance, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import fc from 'fast-check';
 import { schemaOf, type Class, type Issue } from 'cqs-pipeline';
 import { BUILT_INS, decoratorOf, NO_RULES, ODD_VALUES, SAMPLES, Size, type BuiltIn } from './built-in-rules';
-import { gatheredWarnings, thrownIssues } from './issues';
+import { DIFFERENCES } from './differences';
+import { classWith, gatheredWarnings, thrownIssues } from './issues';
 
 interface Property {
   readonly rules: { builtIn: BuiltIn; each?: boolean; message?: string; groups?: string[] }[];
@@ -186,4 +188,42 @@ describe('compared with class-validator', () => {
     fc.assert(property, { seed: 20_240_229, numRuns: 400 });
     expect(Math.min(verdicts.valid, verdicts.invalid)).above(200);
   });
+});
+
+describe('compared with class-validator on the declarations that differ', () => {
+  gatheredWarnings();
+  const REFUSED = Symbol('refused');
+
+  async function stockValue(Class: Class, sent: unknown): Promise<unknown> {
+    try {
+      const instance = plainToInstance(Class as new () => any, { value: sent });
+      const errors = await cv.validate(instance, { whitelist: true, forbidNonWhitelisted: true });
+      return errors.length > 0 ? REFUSED : instance.value;
+    } catch {
+      return REFUSED;
+    }
+  }
+
+  const isJson = (value: unknown) => {
+    try {
+      return isDeepStrictEqual(JSON.parse(JSON.stringify(value)), value);
+    } catch {
+      return false;
+    }
+  };
+  const listed = DIFFERENCES.flatMap(({ refused, accepted }) => [...refused, ...accepted].map(([sent]) => sent));
+  const bodies = [...ODD_VALUES, ...listed].filter(isJson);
+
+  for (const { title, rules, type, options, accepted } of DIFFERENCES) {
+    it(`takes JSON otherwise only if an example shows it: ${title}`, async () => {
+      const Class = classWith(...rules, Reflect.metadata('design:type', type));
+      const { safeParseAsync } = schemaOf(Class, { ...options, coerce: false, groups: [] });
+      const takenOtherwise: unknown[] = [];
+      for (const sent of bodies) {
+        const ours = await safeParseAsync({ value: sent });
+        if (ours.ok && !isDeepStrictEqual(ours.value.value, await stockValue(Class, sent))) takenOtherwise.push(sent);
+      }
+      if (!accepted.some(([example]) => takenOtherwise.includes(example))) expect(takenOtherwise).eql([]);
+    });
+  }
 });

@@ -77,6 +77,15 @@ describe('a class that is built from a primitive', () => {
     });
   }
 
+  it('is no array where the emitted type says that it is one value', () => {
+    class Charge {
+      @Type(() => Sku) @cv.IsDefined() sku!: Sku;
+      @Type(() => Sku) @cv.IsDefined() skus!: Sku[];
+    }
+    for (const sku of [[], [null], [new Sku('A1')]])
+      expect(faultsOf(Charge, { sku, skus: sku })).eql(['sku isInstance']);
+  });
+
   it('stays text where a rule asks for text', () => {
     const id = '507f1f77bcf86cd799439011';
     const Id = classWith(
@@ -195,6 +204,18 @@ describe('a promise of a list', () => {
     expect((await seats)[0]).instanceOf(Seat);
     await parseAsync(instanceOf(Booking, { seats }));
     const { issues } = await rejectionOf(parseAsync({ seats: Promise.resolve([{ row: 'x' }]) }));
+    expect(issues.map(brief)).eql(['seats.0.row isInt']);
+  });
+
+  it('may be an argument', async () => {
+    class Bookings {
+      @Checked()
+      async book(@Arg(cv.ValidatePromise(), cv.ValidateNested(), Type(() => Seat)) seats: Promise<unknown[]>) {
+        return seats;
+      }
+    }
+    expect((await new Bookings().book(Promise.resolve([{ row: 1 }])))[0]).instanceOf(Seat);
+    const { issues } = await rejectionOf(new Bookings().book(Promise.resolve([{ row: 'x' }])));
     expect(issues.map(brief)).eql(['seats.0.row isInt']);
   });
 });

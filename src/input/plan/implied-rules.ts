@@ -48,7 +48,7 @@ export function conversionRule({ content, collection }: Shape, designType?: unkn
 }
 
 /** Refuses what would stand in the place of a class that is built from a primitive, as text would for a `Decimal`. */
-export function valueClassRule({ content, collection }: Shape, takesPrimitives: boolean): Rule | undefined {
+export function valueClassRule({ content, collection, takesOne }: Shape, takesPrimitives: boolean): Rule | undefined {
   if (content.kind !== 'class' || !content.valueClass) return undefined;
   const { Class } = content.plan;
   const test: Test = (value) => {
@@ -56,7 +56,8 @@ export function valueClassRule({ content, collection }: Shape, takesPrimitives: 
     if (isPlain(value)) return collection !== 'record' && isDataFor(content.valueClass, value);
     return !isCollection(value);
   };
-  return impliedRule('isInstance', '$property must be an instance of $constraint1', throughout(test, collection), {
+  const holds = takesOne && !collection ? orNothing(test) : throughout(test, collection);
+  return impliedRule('isInstance', '$property must be an instance of $constraint1', holds, {
     params: [Class.name],
     isUnconditional: true,
   });
