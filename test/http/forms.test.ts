@@ -70,6 +70,8 @@ for (const [framework, serverFor] of Object.entries(frameworks)) {
     it('takes a key with no value for true, where a boolean is declared', async () => {
       const { body } = await senders['a query']('breakfast&guest&floor&seat[row]=1&seat%5Bwindow%5D');
       expect(body).to.eql({ breakfast: true, guest: '', seat: { row: 1, window: true } });
+      const listed = await senders['a query']('seats[][row]=1&seats[][window]');
+      expect(listed.body).to.eql({ seats: [{ row: 1, window: true }] });
     });
 
     it('keeps JSON strict', async () => {

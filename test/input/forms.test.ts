@@ -223,6 +223,14 @@ describe('a local time', () => {
     expect(messages('2027-03-04T15:30', { timeZone: 'Europe/Berlin' })).eql([`value ${NEEDS_OFFSET}`]);
   });
 
+  it('is told from a time whose + a query has turned into a space', () => {
+    for (const sent of ['2027-03-04T15:30 02:00', '2027-03-04T15:30:00.000 02:00']) {
+      expect(messages(sent)).eql(['value has a space before its offset: write + as %2B in a URL or a form']);
+      expect(messages(sent, {})).eql(['value must be a Date instance']);
+    }
+    expect(messages('2027-02-30T15:30 02:00')).eql(['value must be a Date instance']);
+  });
+
   it('leaves a day and a time with an offset as they are', () => {
     expect(read(Arrive, '2027-03-04', berlin)).eql(new Date('2027-03-04T00:00Z'));
     expect(read(Arrive, '2027-03-04T15:30Z', berlin)).eql(new Date('2027-03-04T15:30Z'));

@@ -59,5 +59,7 @@ function isList(value: object, declared: Declared): boolean {
 /** The keys that stand with no `=`. Parsers give `''` for them, as they do for a value that is left blank. */
 function flagsIn(url: string): Set<string> {
   const pairs = url.slice(url.indexOf('?') + 1).split('&');
-  return new Set(pairs.filter((pair) => !pair.includes('=')).map((key) => unescape(key.replaceAll('+', ' '))));
+  const keys = pairs.filter((pair) => !pair.includes('=')).map((key) => unescape(key.replaceAll('+', ' ')));
+  // The parser takes `seats[][window]` for the first item.
+  return new Set(keys.map((key) => key.replaceAll('[][', '[0][')));
 }

@@ -1,9 +1,11 @@
 import { isCollection, isRecord, itemsOf } from '../kinds';
-import { parseLocalTime } from '../plan/iso-dates';
+import { parseDate, parseLocalTime } from '../plan/iso-dates';
 import type { Field } from '../plan/plan';
 import { DATE } from '../plan/scalars';
 import { isTimeZone, momentsOf } from '../plan/time-zones';
 import type { Run } from './run';
+
+const SPACED_OFFSET = /(?<=:\d\d(?:\.\d{1,9})?) (?=[\d:]{2,5}$)/;
 
 /** Adds to the complaints since `mark`, all about the field's value, the cause that their rules cannot know. */
 export function explain(field: Field, value: unknown, isCoerced: boolean, run: Run, mark: number): void {
@@ -29,7 +31,10 @@ function hintAtOneValue({ shape, owner, property }: Field, value: unknown): stri
 function flawOfLocalTime(field: Field, value: unknown, isCoerced: boolean, { timeZone }: Run): string | undefined {
   const { content } = field.transform?.draft ?? field.shape;
   if (!isCoerced && !(content.kind === 'scalar' && content.scalar === DATE)) return undefined;
-  const reading = (itemsOf(value, 'record') ?? [value]).map(parseLocalTime).find(Boolean);
+  const texts = itemsOf(value, 'record') ?? [value];
+  if (isCoerced && texts.some(hasLostItsPlus))
+    return 'has a space before its offset: write + as %2B in a URL or a form';
+  const reading = texts.map(parseLocalTime).find(Boolean);
   if (!reading) return undefined;
 
   const remedy = 'must give its time with an offset, such as Z or +02:00';
@@ -38,4 +43,8 @@ function flawOfLocalTime(field: Field, value: unknown, isCoerced: boolean, { tim
   return momentsOf(reading, timeZone).length === 0
     ? `is a time that the clocks skip in ${timeZone}`
     : `is a time that occurs twice in ${timeZone}, so it ${remedy}`;
+}
+
+function hasLostItsPlus(value: unknown): boolean {
+  return typeof value === 'string' && SPACED_OFFSET.test(value) && !!parseDate(value.replace(SPACED_OFFSET, '+'));
 }
