@@ -97,7 +97,7 @@ export class DurableRunner {
       around: onFailure(edge, (error, context) => {
         // No caller waits for a durable job, so `onError` hears of its refusal as it hears of a fault.
         if (isRefusal(error)) context.report(error);
-        else isUnheard = !heardErrors.has(error as object) && !isAbort(error, context);
+        else isUnheard = !heardErrors.has(error as Error) && !isAbort(error, context);
       }),
       join(context) {
         context.transaction!.afterEnd((outcome) => void (isInDoubt = outcome === 'unknown'));
