@@ -24,6 +24,8 @@ import type { CatalogDatabase } from './storage/database';
 export interface CatalogOptions {
   /** Hears of each announcement once it is stored. Default: the console. */
   announce?: (news: string) => void;
+  /** Hears of each fault. Default: the console. */
+  onError?: (error: Error) => void;
   /** More decorators. Each finds its own place in the chain. */
   decorators?: HandlerDecorator[];
 }
@@ -31,7 +33,7 @@ export interface CatalogOptions {
 /** The whole application: one registration call. */
 export function createCatalog(
   database: CatalogDatabase,
-  { announce = console.log, decorators = [] }: CatalogOptions = {},
+  { announce = console.log, onError = (error) => console.error(error), decorators = [] }: CatalogOptions = {},
 ): Bus {
   const container = root.createChildContainer();
   container.register('announce', { useValue: announce });
@@ -40,7 +42,7 @@ export function createCatalog(
     container,
     handlers: [SaveComponentHandler, FindComponentHandler, DeleteComponentHandler, AnnounceDeletion],
     decorators: [
-      exceptionHandling({ onError: (error) => console.error(error) }),
+      exceptionHandling({ onError }),
       authorization(),
       validation(),
       caching(),

@@ -12,6 +12,13 @@ const reader: Principal = { id: 'reader' };
 const library = { name: '@tour/library', version: '1.0.0' };
 const app = { name: '@tour/app', version: '1.0.0', dependencies: [{ name: library.name, range: '^1.0.0' }] };
 
+class InjectedError extends TransientError {}
+
+/** The tour tells of its own faults in a line, so only the others need a stack trace. */
+function onError(error: Error): void {
+  if (!(error instanceof InjectedError)) console.error(error);
+}
+
 /** Strikes after the handler has written and published, so only a rollback lets the next attempt succeed. */
 const injectedFault: HandlerDecorator = {
   name: 'injectedFault',
@@ -22,7 +29,7 @@ const injectedFault: HandlerDecorator = {
       const result = await next(message, context);
       if (context.attempt === 1) {
         console.log(`  attempt 1 ${writes}, fails with the injected TransientError, and is rolled back`);
-        throw new TransientError('An injected fault.');
+        throw new InjectedError('An injected fault.');
       }
       console.log(`  attempt ${context.attempt} ${writes} and commits`);
       return result;
@@ -50,7 +57,7 @@ export async function tour(shared: CatalogDatabase): Promise<void> {
   }
 
   console.log('\nA delete that survives a transient fault, injected on purpose');
-  const faulty = createCatalog(database, { decorators: [injectedFault], announce() {} });
+  const faulty = createCatalog(database, { onError, decorators: [injectedFault], announce() {} });
   await faulty.send(DeleteComponent, { name: app.name }, { principal: owner });
 
   console.log('\nIts durable listener, in a worker, fails once too');

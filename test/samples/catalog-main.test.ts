@@ -19,7 +19,7 @@ describe('npm start', function () {
 
   it('imports node_modules and gives its tour, with no server', async () => {
     const { code, stdout, stderr } = await start([]);
-    expect(code, stderr).to.equal(0);
+    expect({ code, stderr }).to.eql({ code: 0, stderr: '' });
     expect(stdout)
       .to.match(/^\d{3,} saved, \d+ refused$/m)
       .and.match(/× name is missing; version is missing\n +node_modules\S+package.json:1/)
