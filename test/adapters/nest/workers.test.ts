@@ -6,7 +6,7 @@ import { Command, Handles, Jobs, Named, Sender } from 'cqs-pipeline';
 import { createQueue, createWorker } from 'cqs-pipeline/bullmq';
 import { PipelineBus, PipelineModule } from 'cqs-pipeline/nest';
 import { pgBossJobs } from 'cqs-pipeline/pg-boss';
-import { postgresTransactions } from 'cqs-pipeline/postgres';
+import { Database, postgresTransactions } from 'cqs-pipeline/postgres';
 import { Pool } from 'pg';
 import { operation, rejectionOf } from '../../support/buses';
 import { describeWithPostgres, describeWithRedis } from '../../support/servers';
@@ -100,6 +100,37 @@ describeWithPostgres('Jobs in Nest', (server) => {
       expect(ran).to.have.members(['ann committed', 'ann direct']);
     } finally {
       await worker.close();
+      await pool.end();
+    }
+  });
+});
+
+describeWithPostgres('a Database in Nest', (server) => {
+  closeAppsAfterEach();
+
+  it("joins the command's transaction when the runner's pool is provided for it", async () => {
+    class Add extends Command {
+      text: string;
+    }
+    @Handles(Add)
+    class AddHandler {
+      constructor(private db: Database) {}
+      async handle({ text }: Add) {
+        await this.db.query('INSERT INTO nest_texts VALUES ($1)', [text]);
+        if (text === 'undone') throw new ConflictException();
+      }
+    }
+    const pool = new Pool({ connectionString: server.url }).on('error', () => {});
+    try {
+      await pool.query('CREATE TABLE nest_texts (text text)');
+      const transactions = postgresTransactions(pool);
+      const imports = [PipelineModule.forRoot({ decorators: [cqs.transaction(transactions)] })];
+      const providers = [AddHandler, { provide: Database, useValue: transactions.pool }];
+      const sender = (await standalone({ imports, providers })).get(Sender);
+      await sender.send(Add, { text: 'committed' });
+      expect(await rejectionOf(sender.send(Add, { text: 'undone' }))).to.be.instanceOf(ConflictException);
+      expect((await pool.query('SELECT text FROM nest_texts')).rows).to.eql([{ text: 'committed' }]);
+    } finally {
       await pool.end();
     }
   });
