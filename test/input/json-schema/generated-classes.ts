@@ -133,9 +133,11 @@ export function models(depth: number): fc.Arbitrary<{ model: Model; inputs: fc.A
     const model: Model = {};
     const values: Record<string, fc.Arbitrary<unknown>> = {};
     properties.forEach(({ one, modifier, preset }, at) => {
-      const key = 'ab'[at];
+      const isRenamed = modifier?.includes('"other"');
+      // JSON Schema leaves out a field's second name, so that name is one that no input has.
+      const key = (isRenamed ? 'cd' : 'ab')[at];
       model[key] = { source: [...one.source, ...(modifier ? [modifier] : [])], nested: one.nested, preset };
-      values[modifier?.includes('"other"') ? 'other' : key] = fc.option(mostly(one.values), {
+      values[isRenamed ? 'other' : key] = fc.option(mostly(one.values), {
         nil: undefined,
         freq: 8,
       });
