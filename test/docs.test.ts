@@ -61,6 +61,11 @@ describe('the manual', () => {
     expect(text.match(/\S+/g)).to.have.length.below(3000);
   });
 
+  it('lists every page in its index', () => {
+    const listed = ['docs/README.md', ...linksOf('docs/README.md').map(({ file }) => file)];
+    expect(pages.filter((page) => page.startsWith('docs/') && !listed.includes(page))).to.eql([]);
+  });
+
   for (const page of chosen) {
     describe(page, () => {
       it('can be reached from the README', () => expect(reached.has(page), 'Link it from docs/README.md').to.be.true);

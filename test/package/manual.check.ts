@@ -42,7 +42,7 @@ describe('a reader with the package and the manual', function () {
     }
   }
 
-  for (const page of ['docs/recipes/welcome-mail.md', 'docs/recipes/nightly-job.md']) {
+  for (const page of ['docs/recipes/welcome-mail.md', 'docs/recipes/nightly-job.md', 'docs/reference/mcp.md']) {
     it(`can run ${page}`, () => follow([...setUp, ...blocksOf(page)], besideTheClone()));
   }
 
