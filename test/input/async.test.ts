@@ -74,7 +74,9 @@ describe('a rule that returns a promise without being declared async', () => {
   const Code = classWith(IsString(), ValidateBy({ name: 'isOk', validator: { validate } }));
 
   it('is waited for, and only then does the check give a promise', async () => {
-    const check = checkerOf(Code);
+    const check = checkerOf(Code, {}, (_call, makeError) => {
+      throw makeError();
+    });
     expect(check({ value: 'known' }, {})).instanceOf(Code);
     expect(await check({ value: 'ok' }, {})).instanceOf(Code);
     expect(await faults(check({ value: 'no' }, {}))).eql(['value isOk']);
