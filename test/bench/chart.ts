@@ -1,4 +1,4 @@
-// Draws docs/performance.svg from what the dispatch and input benchmarks last wrote to dist/bench.
+// Draws docs/performance.svg from what the dispatch, input and input-everyday benchmarks last wrote to dist/bench.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { projectRoot, readProjectFile } from '../support/project';
@@ -21,6 +21,7 @@ const panels: [heading: string, suite: string, title: string, labels?: Record<st
   ],
   ['An order: authorized, validated, retried and handled', 'dispatch', 'An order through'],
   ['An order: validated', 'input', 'Valid order'],
+  ['A sign-up: validated', 'input-everyday', 'Sign-up'],
 ];
 
 const [WIDTH, LEFT, ROW, DECADE] = [780, 270, 22, 110];
