@@ -79,9 +79,12 @@ describe('the package', function () {
 
   it('installs beside the oldest version of every peer, and loads each adapter', () => {
     const peers = Object.entries(readStack('oldest').dependencies).filter(([name]) => manifest.peerDependencies[name]);
-    const app = projectWith(Object.fromEntries(peers));
+    // pg-boss itself refuses the oldest OpenTelemetry, so no project has both.
+    const withoutQueue = projectWith(Object.fromEntries(peers.filter(([name]) => name !== 'pg-boss')));
+    const withQueue = projectWith(Object.fromEntries(peers.filter(([name]) => name !== '@opentelemetry/api')));
+    expect(loading(withQueue, 'cqs-pipeline/pg-boss')).to.equal('');
     const adapters = ['express', 'fastify', 'bullmq', 'redis', 'postgres', 'opentelemetry'];
-    for (const adapter of adapters) expect(loading(app, `cqs-pipeline/${adapter}`), adapter).to.equal('');
+    for (const adapter of adapters) expect(loading(withoutQueue, `cqs-pipeline/${adapter}`), adapter).to.equal('');
   });
 
   it('runs the example on TypeScript 7 and Node 24', () => {

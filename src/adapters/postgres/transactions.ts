@@ -42,6 +42,7 @@ const ownParts = new WeakSet<object>();
 /**
  * Whether the runner may be one of these, or be built around one. A `run` that only calls another shows nothing of
  * that, so any runner may be once the driver has one.
+ * @internal Its signature needs the types of pg, which a user of PGlite does not have.
  */
 export const mayGiveDatabases = ({ token, run, fallback }: TransactionRunner, driver: Driver): boolean =>
   token === Database || ownParts.has(run) || ownParts.has(fallback as object) || ownParts.has(driver);
