@@ -95,7 +95,9 @@ export function cachingContract(storeWith: (options?: { maxEntries: number }) =>
 
   it('gives each caller its own copy of every kind of value, and caches undefined', async () => {
     const original = EVERY_KIND();
-    const [Rich, Void] = [query('Rich', () => original), query('Void', () => {})];
+    // A miss that is answered only as the load ends loads again, so the load waits for both.
+    const afterBothMisses = () => until(() => lookups >= 2).then(() => original);
+    const [Rich, Void] = [query('Rich', afterBothMisses), query('Void', () => {})];
     const bus = busWith([Rich, Void]);
     for (let round = 0; round < 2; round++) {
       for (const result of await Promise.all<any>([bus.send(Rich), bus.send(Rich)])) {
