@@ -59,7 +59,7 @@ describe('toolchains', function () {
   });
 
   it('are refused where a bundler makes two copies of class-transformer', async () => {
-    const copy = join(ROOT, 'node_modules/class-transformer/bundles/class-transformer.umd.js');
+    const copy = require.resolve('class-transformer/bundles/class-transformer.umd.js');
     const setup = (bundler) => bundler.onResolve({ filter: /^class-transformer$/ }, () => ({ path: copy }));
     const { bound } = await runBasket('two-copies', true, { bundle: true, plugins: [{ name: 'copy', setup }] });
     expect(bound).includes('Two copies of class-transformer are loaded');
@@ -67,7 +67,9 @@ describe('toolchains', function () {
 
   it('give the same results where code generation is forbidden', async () => {
     const mocha = require.resolve('mocha/bin/mocha.js');
-    const files = ['dist/test/input/*.test.js', '--ignore', 'dist/test/input/toolchains.test.js'];
+    // The tests of carried marks start Nest on Express, and Express 4 generates code as it loads.
+    const ignored = ['toolchains', 'carried-marks'].flatMap((name) => ['--ignore', `dist/test/input/${name}.test.js`]);
+    const files = ['dist/test/input/*.test.js', ...ignored];
     const output = await node(
       NO_CODE_GENERATION,
       mocha,
