@@ -1,6 +1,7 @@
 import type { Field, Rule } from '../plan/plan';
 import { enumValues, patternOf } from '../plan/quick-tests';
 import { limitsFirst, surelyLongEnough } from '../plan/text-length';
+import { unrolled } from '../plan/unrolled';
 import { usualValueOf, type UsualValue } from '../plan/usual-values';
 import { allOf, anyOf, js, literal, type Code, type Scope } from './code';
 
@@ -85,7 +86,7 @@ function textTest(rule: Rule, value: Code, scope: Scope): Code | undefined {
     case 'isLength':
       return hasLength(first, second);
     case 'matches': {
-      const regex = patternOf(first as RegExp, second as string);
+      const regex = unrolled(patternOf(first as RegExp, second as string));
       return regex.global || regex.sticky ? undefined : js`${scope.ref(regex)}.test(${value})`;
     }
     default:

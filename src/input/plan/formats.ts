@@ -1,6 +1,7 @@
 import * as stock from 'class-validator';
 import { namesMissingDay, SURELY_REAL_DAY, USUAL_TIME } from './iso-dates';
 import type { Test } from './plan';
+import { unrolled } from './unrolled';
 
 // class-validator takes microseconds for a format. Each test here first tries the way in which nearly everyone writes
 // it, which class-validator surely accepts, and leaves all other text to class-validator. In no pattern can two
@@ -14,7 +15,7 @@ const EMAIL = new RegExp(String.raw`^[\w%+'-]+(?:\.[\w%+'-]+)*@${HOST}$`);
 const WEB_ADDRESS = new RegExp(String.raw`^https?://${HOST}(?::[1-9]\d{0,3})?(?:[/?#][!-;=?-~]*)?$`);
 const ISO_DATE = new RegExp(`^${SURELY_REAL_DAY}(?:${USUAL_TIME})?$`);
 const ISO_TIME = new RegExp(`^${SURELY_REAL_DAY}${USUAL_TIME}$`);
-const MONGO_ID = new RegExp(`^${'[0-9a-fA-F]'.repeat(24)}$`);
+const MONGO_ID = unrolled(/^[0-9a-fA-F]{24}$/);
 const DIGITS = /^\d+$/;
 const DECIMAL = /^[+-]?\d+(?:\.\d+)?$/;
 

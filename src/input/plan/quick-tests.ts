@@ -12,6 +12,7 @@ import {
 } from './formats';
 import type { Test } from './plan';
 import { byteLengthTest, lengthTest } from './text-length';
+import { unrolled } from './unrolled';
 
 /** Gives the test for a rule's arguments, or nothing where the rule's own constraint must judge. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each rule has arguments of its own types
@@ -93,7 +94,7 @@ function oneOfTest(values: readonly unknown[]): Test {
 }
 
 function patternTest(pattern: RegExp | string, modifiers?: string): Test {
-  const regex = patternOf(pattern, modifiers);
+  const regex = unrolled(patternOf(pattern, modifiers));
   // With these flags `test` would go on from where the previous value matched.
   if (regex.global || regex.sticky) return (value) => typeof value === 'string' && value.search(regex) >= 0;
   return (value) => typeof value === 'string' && regex.test(value);
@@ -102,8 +103,7 @@ function patternTest(pattern: RegExp | string, modifiers?: string): Test {
 function uuidTest(version: unknown): Test | undefined {
   const digit = UUID_VERSIONS.get(version);
   if (!digit) return undefined;
-  // V8 runs a pattern that is written out about twice as fast as one with counted repeats.
-  const hex = (count: number): string => '[0-9a-fA-F]'.repeat(count);
-  const regex = new RegExp(`^${hex(8)}-${hex(4)}-${digit}${hex(3)}-[89abAB]${hex(3)}-${hex(12)}$`);
+  const hex = '[0-9a-fA-F]';
+  const regex = unrolled(new RegExp(`^${hex}{8}-${hex}{4}-${digit}${hex}{3}-[89abAB]${hex}{3}-${hex}{12}$`));
   return (value) => typeof value === 'string' && (regex.test(value) || stock.isUUID(value, version as 'all'));
 }
