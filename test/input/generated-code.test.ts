@@ -70,6 +70,15 @@ function checkerOf(Class: any, options: object, generatesCode: boolean) {
   return entryOf<any, any>(plan, planner.settings, (run) => ({ refusal: refusalNow(run) }));
 }
 
+/** A class that holds the other, alone and in a list. */
+function around(Class: any) {
+  class Holder {
+    @cv.ValidateNested() @Type(() => Class) one: unknown;
+    @cv.IsArray() @cv.ValidateNested({ each: true }) @Type(() => Class) many: unknown[];
+  }
+  return Holder;
+}
+
 /** Rules that are drawn by chance may contradict each other. */
 function isUsable(Class: any): boolean {
   try {
@@ -83,7 +92,7 @@ function isUsable(Class: any): boolean {
 (canGenerate ? describe : describe.skip)('generated code', () => {
   gatheredWarnings();
 
-  it('gives the values and issues that the interpreter gives, for data and for instances', () => {
+  it('gives the values and issues that the interpreter gives, for data, instances and nested objects', () => {
     const verdicts = { valid: 0, invalid: 0 };
     const properties = fc.array(fc.record({ kind: kinds, extras, isTyped: fc.boolean() }), {
       minLength: 1,
@@ -104,6 +113,7 @@ function isUsable(Class: any): boolean {
       });
       fc.pre(isUsable(Class));
       const [generated, interpreted] = [true, false].map((generates) => checkerOf(Class, options, generates));
+      const holders = [true, false].map((generates) => checkerOf(around(Class), options, generates));
       for (const numbers of picks) {
         const entries = numbers.map((number, at) => {
           const usual = all[at]?.kind.values ?? [undefined];
@@ -115,6 +125,8 @@ function isUsable(Class: any): boolean {
           const [result, expected] = [generated(input), interpreted(input)];
           expect(fc.stringify({ ...result }), fc.stringify(input)).equal(fc.stringify({ ...expected }));
           verdicts[result.refusal ? 'invalid' : 'valid']++;
+          const [held, heldExpected] = holders.map((check) => check({ one: input, many: [data, input] }));
+          expect(fc.stringify({ ...held }), fc.stringify(input)).equal(fc.stringify({ ...heldExpected }));
         }
       }
     });

@@ -6,7 +6,8 @@ import { bindArguments } from '../run/arguments';
 import { isFlatArray } from '../run/collections';
 import { NO_OPTIONS, Run } from '../run/run';
 import { js, literal, Scope, type Code } from './code';
-import { declareFork, forkOf, hasBlankCode, valueOf } from './fields';
+import { declareFork, forkOf } from './fields';
+import { hasBlankCode, valueOf } from './primitives';
 import { checkCode, isLeftOut, pureRulesCode } from './rules';
 import { bindCode } from './shapes';
 

@@ -3,10 +3,10 @@ import type { Field } from '../plan/plan';
 import type { Settings } from '../plan/settings';
 import { plainValueOf } from '../plan/usual-values';
 import { inspectAndCheckStep } from '../run/steps';
-import { anyOf, js, literal, type Code, type Scope } from './code';
-import { usualValueCode } from './inline-tests';
-import { checkCode, isLeftOut } from './rules';
-import { bindCode, conversionCode, inspectCode } from './shapes';
+import { js, literal, type Code, type Scope } from './code';
+import { conversionCode, isSurelyValid, storeCode, valueOf } from './primitives';
+import { checkCode } from './rules';
+import { bindCode, inspectCode } from './shapes';
 
 /** A field's part of `bind`. */
 interface FieldCode {
@@ -19,11 +19,6 @@ interface FieldCode {
   readonly checking: Code;
 }
 
-/** The variable that holds a field's value in `bind`. */
-export function valueOf({ index }: Field): Code {
-  return js`v${index}`;
-}
-
 /** The variable for the run of a field with conditions, which has one once there is something to bind. */
 export function forkOf({ conditions, index }: Field): Code {
   return conditions.length > 0 ? js`fork${index}` : js`undefined`;
@@ -34,28 +29,14 @@ export function declareFork(field: Field): Code | false {
   return field.conditions.length > 0 && js`let ${forkOf(field)};`;
 }
 
-/** The expression that some field may be a `BlankField`. Generated code leaves such input to the interpreter. */
-export function hasBlankCode(fields: readonly Field[]): Code {
-  const isAnyBlank = (chosen: readonly Field[]): Code => anyOf(chosen.map((field) => js`${valueOf(field)} === ''`));
-  const typed = fields.filter(({ dropsBlank }) => dropsBlank === 'always');
-  return js`(coerce === false ? ${isAnyBlank(typed)} : ${isAnyBlank(fields)})`;
-}
-
 /** The expression for a property's default. */
 export function presetOf(key: string, construction: Construction): Code {
   return construction === 'bare' ? js`undefined` : js`presets[${literal(key)}]`;
 }
 
-/** The statement that gives the instance a property, or no such key if the value is `undefined`. */
-export function storeCode(key: string, value: Code, construction: Construction): Code {
-  const property = js`instance[${literal(key)}]`;
-  return js`if (${value} !== undefined) ${property} = ${value};
-    ${construction === 'construct' && js`else if (${literal(key)} in instance) delete ${property};`}`;
-}
-
 /** Writes out the usual cases of a field. A plain one is tested before anything is bound, and then only stored. */
 export function bindFieldCode(field: Field, construction: Construction, settings: Settings, scope: Scope): FieldCode {
-  const { property, index, optional } = field;
+  const { property, index } = field;
   const value = valueOf(field);
   const store = storeCode(property, value, construction);
   const inFull = (): FieldCode => ({
@@ -67,8 +48,7 @@ export function bindFieldCode(field: Field, construction: Construction, settings
   if (!usual) return inFull();
 
   const conversion = conversionCode(field, value, scope);
-  const passes = js`${!usual.type && js`typeof ${value} !== 'object' && ${value} !== undefined &&`} ${usualValueCode(usual, value, scope)}`;
-  const isValid = optional ? js`(${isLeftOut(field, value)} || (${passes}))` : passes;
+  const isValid = isSurelyValid(field, usual, scope);
   if (construction === 'bare') return { conversion, isValid, binding: store, checking: js`` };
 
   // What was not sent may have a default, which is known only once the constructor has run.

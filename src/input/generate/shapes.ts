@@ -1,10 +1,11 @@
 import type { Field, Plan } from '../plan/plan';
 import type { Settings } from '../plan/settings';
-import { coerces } from '../run/coerce';
 import { placeField } from '../run/check-field';
 import { bindFree, isFlatArray } from '../run/collections';
 import { bindStep, inspectStep } from '../run/steps';
 import { js, type Code, type Scope } from './code';
+import { bindNestedCode } from './nested';
+import { conversionCode, isCoercedCode, isPrimitive } from './primitives';
 import { transformCode } from './transforms';
 
 /**
@@ -24,16 +25,6 @@ export function bindCode(field: Field, value: Code, preset: Code, fork: Code, se
   if (field.awaits) return step;
   const usual = field.transform ? transformCode(field, value, scope) : usualCode(field, value, settings, scope);
   return js`${usual} ${missing} ${step}`;
-}
-
-/** The statement that converts `value`, if it is a primitive, as `coerce` and the field's `@Type` ask. */
-export function conversionCode(field: Field, value: Code, scope: Scope): Code {
-  const {
-    fromText,
-    shape: { content },
-  } = field;
-  return js`${!!fromText && js`if (typeof ${value} === 'string' && ${isCoercedCode(field, scope)}) ${value} = ${scope.ref(fromText)}(${value}, run.timeZone);`}
-    ${content.kind === 'scalar' && js`if (${isPrimitive(value)}) ${value} = ${scope.ref(content.scalar.convert)}(${value});`}`;
 }
 
 /** The statement that checks what is nested in `value`, which an instance holds. */
@@ -62,12 +53,15 @@ function usualCode(field: Field, value: Code, settings: Settings, scope: Scope):
   const plan = nestedPlanOf(field);
   if (ArrayClass) return js``;
   if (plan && !collection) {
-    const bind = js`${value} = ${scope.ref(plan)}.bind(${value}, run, depth + 1, ${isCoerced});`;
+    const bind = js`let nested = ${value};
+      const nestedDepth = depth + 1, isCoerced = ${isCoerced};
+      ${bindNestedCode(plan, settings, scope)}
+      ${value} = nested;`;
     return js`if (${isOf(Object, value, scope)}) { ${placed(field, bind, scope)} } else`;
   }
   if (plan) {
-    const bind = js`bound[at] = ${scope.ref(plan)}.bind(${value}[at], run, depth + 2, isCoerced);`;
-    const body = js`const bound = new Array(${value}.length), isCoerced = ${isCoerced};
+    const bind = js`let nested = ${value}[at]; ${bindNestedCode(plan, settings, scope)} bound[at] = nested;`;
+    const body = js`const bound = new Array(${value}.length), nestedDepth = depth + 2, isCoerced = ${isCoerced};
       ${placed(field, forItems(value, bind), scope)}
       ${value} = bound;`;
     return withArrayOf(Object, value, body, settings, scope);
@@ -82,14 +76,6 @@ function usualCode(field: Field, value: Code, settings: Settings, scope: Scope):
   const free = js`${value} = ${scope.ref(bindFree)}(${value}, run, depth + 1);`;
   return js`if (${isPrimitive(value)}) { ${conversionCode(field, value, scope)} } else
     ${content.kind === 'free' && js`if (${value} !== undefined) { ${placed(field, free, scope)} } else`}`;
-}
-
-function isPrimitive(value: Code): Code {
-  return js`(typeof ${value} !== 'object' && ${value} !== undefined)`;
-}
-
-function isCoercedCode(field: Field, scope: Scope): Code {
-  return js`(coerce !== false && ${scope.ref(coerces)}(${scope.ref(field)}, coerce))`;
 }
 
 function nestedPlanOf({ shape: { content, collection } }: Field): Plan | undefined {
