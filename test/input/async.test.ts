@@ -15,7 +15,7 @@ import {
 } from 'class-validator';
 import { ConfigurationError, schemaOf } from 'cqs-pipeline';
 import { checkerOf } from '../../src/input/schema';
-import { brief, classWith, instanceOf, rejectionOf } from './issues';
+import { brief, classWith, gatheredWarnings, instanceOf, rejectionOf } from './issues';
 import { isOldValidator } from './validator-age';
 
 const faults = async (result: unknown) => (await rejectionOf(result)).issues.map(brief);
@@ -124,6 +124,8 @@ describe('@ValidatePromise', () => {
 });
 
 describe('a transform that gives a promise', () => {
+  gatheredWarnings();
+
   it('is waited for under @ValidatePromise', async () => {
     const { parseAsync } = schemaOf(
       classWith(
@@ -159,6 +161,8 @@ describe('a transform that gives a promise', () => {
 });
 
 describe('an async condition', () => {
+  gatheredWarnings();
+
   it('is refused', () => {
     const never: any = async () => false;
     for (const rule of [ValidateIf(never), ...(isOldValidator ? [] : [IsInt({ validateIf: never })])]) {

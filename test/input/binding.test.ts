@@ -1,13 +1,15 @@
 import { expect } from 'chai';
 import { Allow, IsBoolean, IsInt, IsObject, IsOptional, IsString, Equals, ValidateNested } from 'class-validator';
 import { ConfigurationError, schemaOf } from 'cqs-pipeline';
-import { classWith, faultsOf, instanceOf, issuesOf, messagesOf } from './issues';
+import { classWith, faultsOf, gatheredWarnings, instanceOf, issuesOf, messagesOf } from './issues';
 
 class Line {
   @IsInt() qty!: number;
 }
 
 describe('the instance', () => {
+  gatheredWarnings();
+
   it('has no key for what was not sent, however the class is built', () => {
     class Bare {
       @IsOptional() note?: string;

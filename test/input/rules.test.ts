@@ -23,10 +23,12 @@ import {
 } from 'class-validator';
 import { IsNotBlank, IsNotDefault, messagesByProperty, schemaOf, type TranslatableIssue } from 'cqs-pipeline';
 import { Size } from './built-in-rules';
-import { classWith, faultsOf, instanceOf, issuesOf, messagesOf } from './issues';
+import { classWith, faultsOf, gatheredWarnings, instanceOf, issuesOf, messagesOf } from './issues';
 import { isOldValidator } from './validator-age';
 
 describe('built-in rules', () => {
+  gatheredWarnings();
+
   it('hold a value to the primitive type that the compiler emitted', () => {
     class Post {
       @IsNotEmpty() title!: string;

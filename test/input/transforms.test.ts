@@ -2,9 +2,11 @@ import { expect } from 'chai';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { Allow, IsArray, IsInt, IsOptional, IsString, ValidateBy, ValidateNested } from 'class-validator';
 import { schemaOf } from 'cqs-pipeline';
-import { classWith, faultsOf, instanceOf, issuesOf, messagesOf } from './issues';
+import { classWith, faultsOf, gatheredWarnings, instanceOf, issuesOf, messagesOf } from './issues';
 
 describe('@Transform', () => {
+  gatheredWarnings();
+
   const append = (text: string, options?: object) => Transform(({ value }) => value + text, options);
 
   it('runs once, in the order of class-transformer, and never on an instance', () => {
