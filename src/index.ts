@@ -1,4 +1,5 @@
 // The public names. A room's door offers more than users see.
+export * from './browser';
 export { Handles, handlersIn, type Bus, type HandlerClass } from './bus';
 export { createBus, type BusOptions } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
@@ -53,52 +54,6 @@ export {
   type ValidationOptions,
 } from './decorators';
 export {
-  BrokenRuleError,
-  ConfigurationError,
-  ConflictError,
-  ForbiddenError,
-  InvalidInputError,
-  NotFoundError,
-  PipelineError,
-  TimeoutError,
-  TransientError,
-  UnauthenticatedError,
-  UnexpectedError,
-  UnknownOperationError,
-  errorFromJSON,
-  isRefusal,
-  type ErrorJSON,
-  type Issue,
-  type Outcome,
-} from './errors';
-export {
-  Describe,
-  HasMediaType,
-  IsNotBlank,
-  IsNotDefault,
-  MaxFileSize,
-  OneOrMany,
-  SelfCheck,
-  Sensitive,
-  Validates,
-  fieldsOf,
-  messagesByProperty,
-  schemaOf,
-  type CheckOptions,
-  type ClassSchema,
-  type Defaulted,
-  type Description,
-  type Fields,
-  type Input,
-  type ParseOptions,
-  type Report,
-  type Schema,
-  type SchemaOptions,
-  type SentAs,
-  type TranslatableIssue,
-  type Validator,
-} from './input';
-export {
   Cron,
   Durable,
   Jobs,
@@ -108,7 +63,6 @@ export {
   type DeferredCommand,
   type JobStore,
 } from './jobs';
-export { Command, DomainEvent, Named, Query, type CommandOrQuery, type Message, type ResultOf } from './messages';
 export {
   ContextKey,
   Decorates,
@@ -142,7 +96,6 @@ export {
   type Transaction,
   type Wiring,
 } from './pipeline';
-export type { Class } from './reflection';
 export {
   Arg,
   Caller,

@@ -6,6 +6,7 @@ import { Lifecycle, container, inject } from 'tsyringe';
 import { mediatrSend, nestBus } from './dispatch-rivals';
 import { compare, cycling, record } from './measure';
 import { Order, invalidOrders, orders } from './order';
+import { clerk, orderBus } from './order-bus';
 
 const passing = (next) => (message, context) => next(message, context);
 const awaiting = (next) => async (message, context) => await next(message, context);
@@ -84,21 +85,8 @@ async function bareDispatch() {
 }
 
 async function wholePipeline() {
-  const principal = { id: 'user-1', permissions: ['orders:write'] };
-  // The very class of the input benchmark becomes a command, and Nest gets it too.
-  Object.setPrototypeOf(Order.prototype, cqs.Command.prototype);
-  @cqs.Handles(Order)
-  @cqs.Authorize('orders:write')
-  class OrderHandler {
-    async handle({ lines }) {
-      return lines.length;
-    }
-  }
-  const bus = cqs.createBus({
-    handlers: [OrderHandler],
-    decorators: [cqs.exceptionHandling(), cqs.authorization(), cqs.validation(), cqs.retry()],
-    container: container.createChildContainer().registerSingleton(OrderHandler),
-  });
+  const { principal } = clerk;
+  const bus = orderBus();
   const send = (input) => bus.send(Order, input, { principal });
 
   class NestOrderHandler {

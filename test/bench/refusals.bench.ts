@@ -1,27 +1,11 @@
 import assert from 'node:assert/strict';
-import * as cqs from 'cqs-pipeline';
-import { container } from 'tsyringe';
 import { compare, cycling, record } from './measure';
 import { Order, invalidOrders, orders } from './order';
+import { clerk, orderBus } from './order-bus';
 
 // Refusals are what floods a server, so they are timed against the valid call through the same four decorators.
 
-Object.setPrototypeOf(Order.prototype, cqs.Command.prototype);
-
-@cqs.Handles(Order)
-@cqs.Authorize('orders:write')
-class OrderHandler {
-  async handle({ lines }) {
-    return lines.length;
-  }
-}
-
-const bus = cqs.createBus({
-  handlers: [OrderHandler],
-  decorators: [cqs.exceptionHandling(), cqs.authorization(), cqs.validation(), cqs.retry()],
-  container: container.createChildContainer().registerSingleton(OrderHandler),
-});
-const clerk = { principal: { id: 'user-1', permissions: ['orders:write'] } };
+const bus = orderBus();
 const guest = { principal: { id: 'user-2', permissions: [] } };
 const withOneFault = JSON.parse(JSON.stringify(orders.map((order) => ({ ...order, express: 'yes' }))));
 
