@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Class } from '../reflection';
+import { hiddenField, type Class } from '../reflection';
 
 /** One call that an error passed out of. Its fields are the real objects; only its printed forms hide what is sensitive. */
 export interface CallFrame {
@@ -61,7 +61,7 @@ class PrintableFrame implements CallFrame {
 /** Ticks whenever an error starts a trail. A call reads it as it begins, which is all that the trail costs it. */
 export const trailClock = { now: 0 };
 
-const trails = new WeakMap<object, { readonly frames: Frame[]; readonly since: number }>();
+const trails = hiddenField<{ readonly frames: Frame[]; readonly since: number } | undefined>();
 
 /**
  * The checked methods, service methods and handlers that an error has passed out of, innermost first and at most 50.
@@ -88,7 +88,7 @@ export function addFrame(error: unknown, frame: Frame | undefined, began: number
   let trail = trails.get(error);
   // An error object that is thrown again by a later call must not show that call the arguments of the first.
   if (!trail || began >= trail.since) {
-    trails.delete(error);
+    if (trail) trails.set(error, undefined);
     trails.set(error, (trail = { frames: [...framesOf(origin)], since: ++trailClock.now }));
   }
   if (frame && trail.frames.length < MAX_FRAMES) trail.frames.push(frame);

@@ -1,3 +1,4 @@
+import { hiddenField } from '../../reflection';
 import { databaseOver, type Reply } from './clients';
 import type { Database } from './database';
 import type { Statement } from './drivers/driver';
@@ -6,11 +7,11 @@ import { StatementQueue } from './statement-queue';
 
 type Work = (level: Level) => Promise<unknown>;
 
-const levels = new WeakMap<object, Level>();
+const levels = hiddenField<Level>();
 
 /** The level behind a handle, if `postgresTransactions` made the handle. */
 export function levelOf(handle: unknown): Level | undefined {
-  return levels.get(handle as object);
+  return levels.get(handle);
 }
 
 /** A transaction, or one savepoint in it. */
