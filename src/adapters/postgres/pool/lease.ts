@@ -25,8 +25,8 @@ export function queryOn(target: Target, given: string | Config | Submittable, ..
     target.submit(given);
     return given;
   }
-  // The text and values of a tagged template are getters, which a spread leaves out.
-  const statement: Config = typeof given === 'string' ? { text: given } : { ...given, text: given.text };
+  // The text and values of a tagged template are getters, which a copy leaves out. V8 is slow to add to a spread.
+  const statement: Config = typeof given === 'string' ? { text: given } : Object.assign({ text: given.text }, given);
   statement.values = ((typeof rest[0] !== 'function' && rest[0]) || (given as Config).values) as unknown[] | undefined;
   const callback =
     (rest.find((argument) => typeof argument === 'function') as Callback | undefined) ?? statement.callback;
