@@ -22,13 +22,13 @@ export function optionProblems(
   options: unknown,
   checks: Readonly<Record<string, OptionCheck>>,
 ): string[] {
-  const known = Object.keys(checks).join(', ');
+  const known = (): string => Object.keys(checks).join(', ');
   if (typeof options !== 'object' || options === null) {
-    return [`${owner} was given ${inspect(options)}. Give it an object with any of: ${known}.`];
+    return [`${owner} was given ${inspect(options)}. Give it an object with any of: ${known()}.`];
   }
   return Object.entries(options).flatMap(([name, value]) => {
     const check = Object.hasOwn(checks, name) ? checks[name] : undefined;
-    if (!check) return [`${owner} has no option "${name}". Its options are: ${known}.`];
+    if (!check) return [`${owner} has no option "${name}". Its options are: ${known()}.`];
     if (value === undefined || check[1](value)) return [];
     return [`${owner} has ${name}: ${inspect(value, { depth: 0 })}. Give ${check[0]}.`];
   });

@@ -14,8 +14,12 @@ export function problem(error: PipelineError, correlationId: string, challenge: 
   const retryAfter = Math.ceil(Number(members.retryAfterMs) / 1000);
   if (Number.isSafeInteger(retryAfter) && retryAfter >= 0) headers['retry-after'] = String(retryAfter);
   if (status === 401) headers['www-authenticate'] = challenge;
-  const body = Object.assign({ title, status, detail }, members, { status, correlationId });
-  return { status, headers, body: publicDataOf({ ...body, issues: issues?.map(withPointer) }) };
+  const body = Object.assign({ title, status, detail }, members, {
+    status,
+    correlationId,
+    issues: issues?.map(withPointer),
+  });
+  return { status, headers, body: publicDataOf(body) };
 }
 
 /** RFC 6901. */

@@ -57,7 +57,8 @@ export class ServedRequest implements Origin, Caller, Edge {
 
   complete(options: SendOptions | undefined): SendOptions | Promise<SendOptions> {
     const idempotencyKey = options?.idempotencyKey ?? idempotencyKeyOf(this.request.headers);
-    return this.identify({ ...options, idempotencyKey, edge: this });
+    // V8 takes microseconds to add a key to a spread.
+    return this.identify(Object.assign({}, options, { idempotencyKey, edge: this }));
   }
 
   lasting(): Caller {
