@@ -5,7 +5,11 @@ import { dirname, join } from 'node:path';
 const SLOW_PACKAGES =
   /^((node:)?(child_process|cluster)|esbuild|typescript|playwright-core|@electric-sql\/pglite)($|\/)/;
 
+const WEB_SERVERS = /^(express|fastify|@nestjs\/platform-\w+)$/;
+
 export const needsProcessOrDatabase = (file: string) => importsAny(file, SLOW_PACKAGES);
+
+export const needsProcessOrServer = (file: string) => needsProcessOrDatabase(file) || importsAny(file, WEB_SERVERS);
 
 /** Whether a built test reaches into src, whose files the published package has joined. */
 export const needsPrivateNames = (file: string) => importsAny(file, /\.\.\/src($|\/)/);
