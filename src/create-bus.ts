@@ -12,7 +12,7 @@ import {
 } from './bus';
 import { ConfigurationError } from './errors';
 import { kindOf } from './messages';
-import { optionProblems, type OptionCheck } from './options';
+import { aBoolean, optionProblems, type OptionCheck } from './options';
 import type { DecoratorClass, HandlerDecorator, Operation, SendOptions } from './pipeline';
 import type { Class } from './reflection';
 import { Services, readServices, withHandlerContracts, type ServiceClass, type ServiceEntry } from './services';
@@ -66,7 +66,7 @@ export function buildBus(
     services: aList,
     decorators: aList,
     container: aContainer,
-    requireAllHandlers: ['true or false', (value) => typeof value === 'boolean'],
+    requireAllHandlers: aBoolean,
   });
   if (problems.length > 0) throw new ConfigurationError(problems);
 
@@ -77,7 +77,7 @@ export function buildBus(
     decorators: [...(options.decorators ?? [])],
     container: options.container ?? rootContainer,
   };
-  if (options.requireAllHandlers) problems.push(...unlistedHandlers(kept.handlers));
+  if (options.requireAllHandlers) problems.push(...unlistedHandlers(kept.handlers, '"handlers"'));
   const listed = [
     ...readHandlers(kept.handlers, problems).map(withHandlerContracts),
     ...readServices(kept.services, problems),

@@ -11,11 +11,11 @@ export function noteLoaded(Handler: Class): void {
 }
 
 /** A problem for each `@Handles` class that is loaded but not listed. A listed subclass stands in for its bases. */
-export function unlistedHandlers(listed: readonly Class[]): string[] {
+export function unlistedHandlers(listed: readonly Class[], place: string): string[] {
   const covered = new Set(listed.flatMap(classAndBasesOf));
   const forgotten = [...loaded].flatMap((reference) => reference.deref() ?? []).filter((one) => !covered.has(one));
   // `@Checked` puts a subclass of the same name in a class's place.
   return [...new Set(forgotten.map(({ name }) => name))].map(
-    (name) => `${name} has @Handles, but is not listed in "handlers", so it never runs. List it, or remove it.`,
+    (name) => `${name} has @Handles, but is not listed in ${place}, so it never runs. List it, or remove it.`,
   );
 }

@@ -1,5 +1,5 @@
 import { container } from 'tsyringe';
-import { clashesOf, messagesHandledBy, type Bus, type HandlerClass } from '../../bus';
+import { clashesOf, messagesHandledBy, unlistedHandlers, type Bus, type HandlerClass } from '../../bus';
 import { buildBus } from '../../create-bus';
 import { subjectOf, type SchemaOptions } from '../../input';
 import { targetOf, withTarget, type Operation, type Sender } from '../../pipeline';
@@ -27,6 +27,9 @@ export function busOfApp({ options, providers, ambient, sender, problems: found 
   const cqrs = options.cqrs ? new CqrsBuses(providers, options.cqrs === true ? {} : options.cqrs) : undefined;
   const validators = validatorsIn(providers);
   const idleMarks = idleMarksIn(providers, new Set([...handlers.keys(), ...(cqrs?.handlerClasses ?? [])]));
+  const unlisted = options.requireAllHandlers
+    ? unlistedHandlers([...handlers.keys()], 'the "providers" of a module')
+    : [];
 
   const bus = buildBus(
     {
@@ -40,7 +43,7 @@ export function busOfApp({ options, providers, ambient, sender, problems: found 
       operationsFor(listed, problems) {
         // Copies, as a bus freezes its operations, and `without` builds another.
         const all = [...listed, ...(cqrs?.operations ?? []).map((operation) => ({ ...operation }))];
-        problems.push(...clashesOf(all), ...(cqrs?.problems ?? []), ...idleMarks, ...found);
+        problems.push(...clashesOf(all), ...(cqrs?.problems ?? []), ...idleMarks, ...unlisted, ...found);
         return all.map((operation) => checkedBy(validators, operation));
       },
       extend: (core) => new NestExtension(core, { providers, handlers, ambient, cqrs }),

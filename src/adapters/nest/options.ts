@@ -1,5 +1,5 @@
 import { ROUTES_CHECKS, type RoutesOptions } from '../../http';
-import { optionProblems } from '../../options';
+import { aBoolean, optionProblems } from '../../options';
 import type { DecoratorClass, HandlerDecorator } from '../../pipeline';
 
 /** How the handlers of @nestjs/cqrs are taken in. */
@@ -21,6 +21,8 @@ export interface PipelineModuleOptions<Request = any> extends Pick<
   readonly decorators?: readonly (HandlerDecorator | DecoratorClass)[];
   /** Runs `CommandBus.execute` and `QueryBus.execute` of @nestjs/cqrs through the decorators. Default: false. */
   readonly cqrs?: boolean | CqrsOptions;
+  /** Makes each `@Handles` class that is loaded, but that no module provides, a problem at bootstrap. Default: false. */
+  readonly requireAllHandlers?: boolean;
 }
 
 export const OPTIONS = Symbol('PipelineModuleOptions');
@@ -30,6 +32,7 @@ export function problemsWith(options: PipelineModuleOptions): string[] {
   const problems = optionProblems('PipelineModule', options, {
     decorators: ['an array', Array.isArray],
     cqrs: ['true, false or an object', (value) => typeof value === 'boolean' || typeof value === 'object'],
+    requireAllHandlers: aBoolean,
     authenticate,
     challenge,
     onError,

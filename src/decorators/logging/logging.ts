@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { settle } from '../../async';
-import { callOrWarn, optionProblems } from '../../options';
+import { aBoolean, callOrWarn, optionProblems } from '../../options';
 import {
   ContextKey,
   neverWaiting,
@@ -70,7 +70,7 @@ function problemsWith(options: LoggingOptions): string[] {
   }
   return optionProblems('logging()', options, {
     logger: ['a logger', () => true],
-    input: ['true or false', (value) => typeof value === 'boolean'],
+    input: aBoolean,
   });
 }
 

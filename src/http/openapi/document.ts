@@ -1,7 +1,7 @@
 import type { Bus } from '../../bus';
 import { ConfigurationError } from '../../errors';
 import { JsonSchemas, isRecord, type Data } from '../../input';
-import { optionProblems, type OptionCheck } from '../../options';
+import { aBoolean, optionProblems, type OptionCheck } from '../../options';
 import { anObject } from '../options';
 import { readTable, type RouteTable, type TableRow } from '../table/route-table';
 import { busProblems } from '../table/routed-operation';
@@ -40,7 +40,7 @@ const CHECKS: Record<keyof OpenApiOptions, OptionCheck> = {
   routes: anObject,
   servers: ["an array such as [{ url: '/api' }]", (value) => Array.isArray(value) && value.every((one) => one?.url)],
   securitySchemes: ['at least one scheme, by name', (value) => isRecord(value) && Object.keys(value).length > 0],
-  forms: ['true or false', (value) => typeof value === 'boolean'],
+  forms: aBoolean,
 };
 
 /** Describes a table of routes as OpenAPI 3.1. It throws `ConfigurationError` for a table that cannot be mounted. */

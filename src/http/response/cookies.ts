@@ -1,6 +1,6 @@
 import { serialize } from 'cookie';
 import { ConfigurationError } from '../../errors';
-import { optionProblems, type OptionCheck } from '../../options';
+import { aBoolean, optionProblems, type OptionCheck } from '../../options';
 
 /** A cookie to set. */
 export interface Cookie {
@@ -20,13 +20,12 @@ export interface Cookie {
 }
 
 const aText: OptionCheck = ['text', (value) => typeof value === 'string'];
-const aSwitch: OptionCheck = ['true or false', (value) => typeof value === 'boolean'];
 const CHECKS: Record<Exclude<keyof Cookie, 'value'>, OptionCheck> = {
   maxAgeMs: ['milliseconds', Number.isFinite],
   domain: aText,
   path: aText,
-  httpOnly: aSwitch,
-  secure: aSwitch,
+  httpOnly: aBoolean,
+  secure: aBoolean,
   sameSite: ["'strict', 'lax' or 'none'", (value) => value === 'strict' || value === 'lax' || value === 'none'],
 };
 

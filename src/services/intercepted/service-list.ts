@@ -1,7 +1,7 @@
 import { messagesHandledBy } from '../../bus';
 import { ConfigurationError } from '../../errors';
 import { kindOf } from '../../messages';
-import { notingProblems, optionProblems, type OptionCheck } from '../../options';
+import { aBoolean, notingProblems, optionProblems, type OptionCheck } from '../../options';
 import { collectMarks, createOperation, type Operation } from '../../pipeline';
 import { isClass, isForParameters, type Class } from '../../reflection';
 import { Arg } from '../contracts';
@@ -26,7 +26,7 @@ const METHOD_CHECKS: Record<string, OptionCheck> = {
     'an array of rules for each parameter, such as [[IsUUID()], []]',
     (value) => Array.isArray(value) && value.every((one) => one === undefined || isFunctions(one)),
   ],
-  async: ['true or false', (value) => typeof value === 'boolean'],
+  async: aBoolean,
 };
 
 /** The operations of a list of services: one for each method. */

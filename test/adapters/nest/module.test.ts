@@ -404,6 +404,29 @@ describe('PipelineModule', () => {
     expect(problem).to.include('Use it in onModuleInit');
   });
 
+  it('names a handler that no module provides, if asked to', async () => {
+    class Billed extends DomainEvent {}
+    const [Listed, Replaced, Forgotten] = ['Listed', 'Replaced', 'Forgotten'].map((name) => {
+      const Listener = Object.defineProperty(
+        class {
+          handle() {}
+        },
+        'name',
+        { value: `${name}OnBilled` },
+      );
+      Handles(Billed)(Listener);
+      return Listener;
+    });
+    const problems = await bootstrapProblems({
+      imports: [PipelineModule.forRoot({ requireAllHandlers: true })],
+      providers: [Listed, { provide: Replaced, useValue: { handle() {} } }],
+    });
+    // Other tests have loaded handlers too.
+    expect(problems.filter((problem) => problem.includes('OnBilled'))).to.eql([
+      `${Forgotten.name} has @Handles, but is not listed in the "providers" of a module, so it never runs. List it, or remove it.`,
+    ]);
+  });
+
   it('provides the bus itself', async () => {
     const imports = [PipelineModule.forRoot({ decorators: [cqs.retry()] })];
     const bus = (await standalone({ imports, providers: [Ping.Handler] })).get(PipelineBus);

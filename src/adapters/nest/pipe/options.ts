@@ -1,7 +1,7 @@
 import type { ValidationPipeOptions } from '@nestjs/common';
 import { ConfigurationError } from '../../../errors';
 import type { SchemaOptions } from '../../../input';
-import { aCount, aFunction, optionProblems, type OptionCheck } from '../../../options';
+import { aBoolean, aCount, aFunction, optionProblems, type OptionCheck } from '../../../options';
 import { common } from '../peers';
 
 /** The options of `ValidationPipe` that `StrictValidationPipe` honours, and those of `schemaOf` that Nest lacks. */
@@ -32,28 +32,27 @@ export interface StrictValidationPipeOptions
 
 const OWNER = 'StrictValidationPipe';
 
-const aFlag: OptionCheck = ['true or false', (value) => typeof value === 'boolean'];
 const anObject: OptionCheck = ['an object', (value) => typeof value === 'object' && value !== null];
 const judgedBySchema: OptionCheck = ['', () => true];
 
 const CHECKS: Record<keyof StrictValidationPipeOptions, OptionCheck> = {
-  whitelist: aFlag,
-  forbidNonWhitelisted: aFlag,
-  forbidUnknownValues: aFlag,
-  transform: aFlag,
+  whitelist: aBoolean,
+  forbidNonWhitelisted: aBoolean,
+  forbidUnknownValues: aBoolean,
+  transform: aBoolean,
   transformOptions: anObject,
   groups: judgedBySchema,
-  stopAtFirstError: aFlag,
+  stopAtFirstError: aBoolean,
   errorHttpStatusCode: [
     'a status from 400',
     (value) => typeof value === 'number' && value >= 400 && value in common.HttpStatus,
   ],
   exceptionFactory: aFunction,
-  disableErrorMessages: aFlag,
+  disableErrorMessages: aBoolean,
   errorFormat: ["'list' or 'grouped'", (value) => value === 'list' || value === 'grouped'],
   maxErrorMessagesLength: [aCount[0], (value) => value === Infinity || aCount[1](value)],
   validationError: anObject,
-  validateCustomDecorators: aFlag,
+  validateCustomDecorators: aBoolean,
   expectedType: ['a class', aFunction[1]],
   maxDepth: judgedBySchema,
   maxItems: judgedBySchema,
@@ -89,7 +88,7 @@ export function checkPipeOptions(options: StrictValidationPipeOptions): void {
   const transformOptions: unknown = options?.transformOptions;
   if (anObject[1](transformOptions)) {
     const owner = `The "transformOptions" of ${OWNER}`;
-    problems.push(...problemsOf(owner, transformOptions, { enableImplicitConversion: aFlag }, FIXED_TRANSFORM));
+    problems.push(...problemsOf(owner, transformOptions, { enableImplicitConversion: aBoolean }, FIXED_TRANSFORM));
   }
   if (problems.length > 0) throw new ConfigurationError(problems);
 }
