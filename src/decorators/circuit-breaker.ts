@@ -1,8 +1,8 @@
-import { CircuitState, ConsecutiveBreaker } from 'cockatiel';
 import { settle } from '../async';
 import { TransientError, isRefusal } from '../errors';
 import { aCount, aDelay, aFunction, optionProblems } from '../options';
 import { failingWithNext, isAbort, type Clock, type HandlerDecorator, type Next } from '../pipeline';
+import { cockatiel } from './libraries';
 
 /** Decides when a circuit opens, as cockatiel's `SamplingBreaker` and `CountBreaker` do. */
 export interface Breaker {
@@ -26,6 +26,7 @@ export interface CircuitBreakerOptions {
  * Each operation has its own circuit. Refusals and aborts neither open nor close it.
  */
 export function circuitBreaker(options: CircuitBreakerOptions = {}): HandlerDecorator {
+  const { ConsecutiveBreaker } = cockatiel();
   const { failures = 5, halfOpenAfterMs = 30_000, breaker = () => new ConsecutiveBreaker(failures) } = options ?? {};
   return {
     name: 'circuitBreaker',
@@ -42,6 +43,7 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): HandlerDeco
 
 /** cockatiel's own policy would close on a refused trial, queue calls behind the trial, and ignore the clock. */
 function guarded(next: Next, breaker: Breaker, halfOpenAfterMs: number, clock: Clock): Next {
+  const { CircuitState } = cockatiel();
   /** Undefined while the circuit is closed. */
   let trialAt: number | undefined;
 

@@ -60,11 +60,13 @@ describe('other toolchains', () => {
     );
   });
 
-  it('load no optional peer and no parser with the main entry', () => {
+  it('load no optional peer and no unused library with the main entry', () => {
     const optional = [
       ...Object.keys(JSON.parse(readProjectFile('package.json')).peerDependenciesMeta),
       'chai',
       'acorn',
+      'cockatiel',
+      'lru-cache',
     ];
     const loaded = outputOf(
       `${app('')}; console.log(Object.keys(require.cache).join())`.replace('.send(Ping).then(console.log)', ''),

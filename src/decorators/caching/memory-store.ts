@@ -1,6 +1,6 @@
-import { LRUCache } from 'lru-cache';
 import { aCount, requireOptions } from '../../options';
 import { readValue, valueReaderOf } from '../../values';
+import { lruCache } from '../libraries';
 import type { CacheStore } from './store';
 
 /** Options of `memoryCacheStore()`. Beyond either bound, the entries that were used longest ago go. */
@@ -38,6 +38,7 @@ export const syncReaders = new WeakMap<CacheStore, SyncReader>();
 /** Keeps results in this process. A command in another process cannot invalidate them. */
 export function memoryCacheStore(options: MemoryCacheOptions = {}): CacheStore {
   requireOptions('memoryCacheStore()', options, { maxEntries: aCount, maxBytes: aCount });
+  const { LRUCache } = lruCache();
   const entries = new LRUCache<string, Entry>({
     max: options.maxEntries ?? 10_000,
     maxSize: options.maxBytes ?? 64 * 2 ** 20,

@@ -1,6 +1,6 @@
-import { LRUCache } from 'lru-cache';
 import { untilAborted } from '../../async';
 import { aCount, requireOptions } from '../../options';
+import { lruCache } from '../libraries';
 import type { IdempotencyRecord, IdempotencyStore } from './store';
 
 /** Options of `memoryIdempotencyStore()`. Beyond either bound the oldest record is forgotten, and its repeat runs again. */
@@ -18,6 +18,7 @@ export function memoryIdempotencyStore(options: MemoryIdempotencyOptions = {}): 
   requireOptions('memoryIdempotencyStore()', options, { maxEntries: aCount, maxBytes: aCount });
   const { maxEntries = 100_000, maxBytes = 64 * 2 ** 20 } = options;
   // Entries are counted here, as `max` would allocate for all of them at once.
+  const { LRUCache } = lruCache();
   const records = new LRUCache<string, { record: IdempotencyRecord; expiresAt: number }>({
     maxSize: maxBytes,
     sizeCalculation: ({ record }) => bytesOf(record),
