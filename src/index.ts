@@ -1,5 +1,4 @@
 // The public names. A room's door offers more than users see.
-export * from './browser';
 export { Handles, handlersIn, type Bus, type HandlerClass } from './bus';
 export { createBus, type BusOptions } from './create-bus';
 export { decorate, type DecorateOptions, type DecoratedHandler, type Provided } from './decorate';
@@ -117,3 +116,5 @@ export {
   type ServiceSettings,
   type ValueRule,
 } from './services';
+// Last, since it loads reflect-metadata: tsyringe must first have told an app that has not imported that.
+export * from './browser';

@@ -105,10 +105,12 @@ describe('the package', function () {
     }
   });
 
-  it('gives ESM every name that the source exports', () => {
+  it('gives ESM every name that the source exports, with the value that CommonJS gets', () => {
     const clone = new UserProject(workspace().clone);
     for (const { name } of entryPoints) {
-      const script = `import 'reflect-metadata'; console.log(Object.keys(await import('${name}')).join())`;
+      const script = `import 'reflect-metadata'; import { createRequire } from 'node:module';
+        const [imported, required] = [await import('${name}'), createRequire(process.cwd() + '/')('${name}')];
+        console.log(Object.keys(imported).filter((key) => imported[key] === required[key]).join())`;
       const names = clone.run('node', '--input-type=module', '-e', script).trim().split(',');
       // eslint-disable-next-line @typescript-eslint/no-require-imports
       expect(names, name).to.include.members(Object.keys(require(name)));

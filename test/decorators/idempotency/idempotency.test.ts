@@ -87,6 +87,17 @@ describe('idempotency', () => {
     expect([(await rejectionOf(send(2000))).code, runs]).to.eql(['conflict', 5]);
   });
 
+  it('keeps no more than 64 MiB of results by default', async () => {
+    const Pay = operation('Pay', () => (runs++, 'x'.repeat(2 ** 20)), { marks: [Idempotent()] });
+    const bus = busOf([Pay], [idempotency()]);
+    const send = (key) => bus.send(Pay, {}, { idempotencyKey: String(key) });
+    for (let key = 0; key < 65; key++) await send(key);
+    await send(10);
+    expect(runs).to.equal(65);
+    await send(0);
+    expect(runs).to.equal(66);
+  });
+
   it('gives the lookup the time limit of an attempt, and a signal that aborts with it', async () => {
     let signal;
     const find = (_, { context }) => ((signal = context.signal), gate().opened as any);
