@@ -226,3 +226,18 @@ describe('a discriminated union', () => {
     expect(faultsOf(Home, { value: instanceOf(Dog, { kind: 'cat' }) })).eql(['value.breed isString']);
   });
 });
+
+describe('a property whose type is a class, with no @Type', () => {
+  it('gets an instance with its defaults', () => {
+    class Size {
+      @IsInt() width: number;
+      @IsInt() height: number = 5;
+    }
+    class Picture {
+      @ValidateNested() nested: Size;
+      @IsObject() object: Size;
+    }
+    const { nested, object } = schemaOf(Picture).parse({ nested: { width: 1 }, object: { width: 1 } } as any);
+    for (const size of [nested, object]) expect(size).instanceOf(Size).and.include({ width: 1, height: 5 });
+  });
+});
