@@ -17,8 +17,8 @@ const bytesOf = ({ result }: IdempotencyRecord): number => Buffer.byteLength(res
 export function memoryIdempotencyStore(options: MemoryIdempotencyOptions = {}): IdempotencyStore {
   requireOptions('memoryIdempotencyStore()', options, { maxEntries: aCount, maxBytes: aCount });
   const { maxEntries = 100_000, maxBytes = 64 * 2 ** 20 } = options;
-  // Entries are counted here, as `max` would allocate for all of them at once.
   const { LRUCache } = lruCache();
+  // Entries are counted here, as `max` would allocate for all of them at once.
   const records = new LRUCache<string, { record: IdempotencyRecord; expiresAt: number }>({
     maxSize: maxBytes,
     sizeCalculation: ({ record }) => bytesOf(record),
