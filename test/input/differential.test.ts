@@ -4,6 +4,7 @@ import { plainToInstance, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import fc from 'fast-check';
 import { schemaOf, type Class, type Issue } from 'cqs-pipeline';
+import { rounds } from '../support/rounds';
 import { BUILT_INS, decoratorOf, NO_RULES, ODD_VALUES, SAMPLES, Size, type BuiltIn } from './built-in-rules';
 import { DIFFERENCES } from './differences';
 import { classWith, gatheredWarnings, thrownIssues } from './issues';
@@ -185,8 +186,8 @@ describe('compared with class-validator', () => {
         expect(places(thrownIssues(() => parse(instance)))).eql(places(issues));
       }
     });
-    fc.assert(property, { seed: 20_240_229, numRuns: 400 });
-    expect(Math.min(verdicts.valid, verdicts.invalid)).above(200);
+    fc.assert(property, { seed: 20_240_229, numRuns: rounds(400) });
+    expect(Math.min(verdicts.valid, verdicts.invalid)).above(rounds(200));
   });
 });
 

@@ -3,9 +3,10 @@ import { Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import fc from 'fast-check';
 import { schemaOf } from 'cqs-pipeline';
+import { rounds } from '../support/rounds';
 import { classWith } from './issues';
 
-const seeded = { seed: 20_270_304, numRuns: 600 };
+const seeded = { seed: 20_270_304, numRuns: rounds(600) };
 const PIECES = [...`aZ09.-_@:/?#&%+'"<> \n\\[]é\u212a\ud800,TtzW`, '..', '--', '//', '00', '31', '65536', 'xn--', '0x'];
 const piece = fc.oneof(
   { weight: 8, arbitrary: fc.constantFrom('', ...PIECES) },

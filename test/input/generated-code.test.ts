@@ -7,6 +7,7 @@ import { entryOf } from '../../src/input/entry';
 import { canGenerate } from '../../src/input/generate/code';
 import { Planner } from '../../src/input/plan/planner';
 import { refusalNow } from '../../src/input/run/conclude';
+import { rounds } from '../support/rounds';
 import { BUILT_INS, decoratorOf, ODD_VALUES } from './built-in-rules';
 import { DIFFERENCES } from './differences';
 import { gatheredWarnings } from './issues';
@@ -130,7 +131,7 @@ function isUsable(Class: any): boolean {
         }
       }
     });
-    fc.assert(agrees, { seed: 20_270_304, numRuns: 300 });
-    expect(Math.min(verdicts.valid, verdicts.invalid)).above(700);
+    fc.assert(agrees, { seed: 20_270_304, numRuns: rounds(300) });
+    expect(Math.min(verdicts.valid, verdicts.invalid)).above(rounds(700));
   });
 });

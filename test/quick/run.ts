@@ -8,5 +8,6 @@ const all = builtTests();
 const quick = all.filter((file) => !needsProcessOrServer(file));
 
 console.log(`${quick.length} of ${all.length} test files need no server and no child process.`);
+process.env.QUICK_TESTS = 'true';
 const onAllCores = ['--parallel', '--jobs', String(availableParallelism())];
 process.exitCode = runMocha(projectRoot, quick, [...onAllCores, ...process.argv.slice(2)]);

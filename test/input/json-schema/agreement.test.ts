@@ -3,11 +3,12 @@ import { Matches } from 'class-validator';
 import fc from 'fast-check';
 import { ConfigurationError, schemaOf, type Schema, type SchemaOptions } from 'cqs-pipeline';
 import { BUILT_INS, decoratorOf, ODD_VALUES } from '../built-in-rules';
+import { rounds } from '../../support/rounds';
 import { classOf, models } from './generated-classes';
 import { asJson, isLeftOpen, judgeOf, TARGETS } from './judges';
 
 const seed = Number(process.env.SEED ?? 16);
-const numRuns = Number(process.env.RUNS ?? 300);
+const numRuns = Number(process.env.RUNS ?? rounds(300));
 
 /** Holds ajv to the checker on each input, and gives the checker's verdicts. */
 function compare(schema: Schema<object>, inputs: unknown[], target = 'draft-2020-12') {
