@@ -2,12 +2,13 @@ import { Blob } from 'node:buffer';
 import { LazySignal, isThenable } from '../async';
 import type { Bus } from '../bus';
 import { ConfigurationError } from '../errors';
+import { isTextList } from '../input';
 import type { CommandOrQuery } from '../messages';
 import type { OptionCheck } from '../options';
 import { inputOptionsOf, isAbortBy, type Operation, type Principal } from '../pipeline';
 import type { Class } from '../reflection';
 import { METHODS, SAFE_METHODS, allowing } from './methods';
-import { isGroups, type RouteOptions, type RoutesOptions } from './options';
+import type { RouteOptions, RoutesOptions } from './options';
 import { correlationIdOf, idempotencyKeyOf, localeOf, type RequestHeaders } from './request/headers';
 import { InputReader, type Sources } from './request/input-reader';
 import { commandBySafeMethod } from './request/request-errors';
@@ -119,7 +120,7 @@ function groupsFor(
   choose: (principal: Principal | undefined) => unknown,
 ): string[] | undefined {
   const groups = choose(principal);
-  if (groups === undefined || isGroups(groups)) return groups;
+  if (groups === undefined || isTextList(groups)) return groups;
   throw new ConfigurationError('The "groups" of a route must give an array of names, and cannot be async.');
 }
 

@@ -1,4 +1,5 @@
 import type { PipelineError } from '../errors';
+import { isTextList, isTimeZone } from '../input';
 import { aFunction, type OptionCheck } from '../options';
 import type { Principal } from '../pipeline';
 import type { Reply } from './response/reply';
@@ -60,18 +61,6 @@ export const anObject: OptionCheck = [
   (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
 ];
 
-export function isGroups(value: unknown): value is string[] {
-  return Array.isArray(value) && value.every((group) => typeof group === 'string');
-}
-
-function isTimeZone(timeZone: unknown): boolean {
-  try {
-    return typeof timeZone === 'string' && !!new Intl.DateTimeFormat('en', { timeZone });
-  } catch {
-    return false;
-  }
-}
-
 const TEXT_CHECKS: Record<keyof TextOptions<never>, OptionCheck> = {
   unknownQuery: ["'reject' or 'ignore'", (value) => value === 'reject' || value === 'ignore'],
   timeZone: [
@@ -91,7 +80,7 @@ export const ROUTE_CHECKS: Record<keyof RouteOptions, OptionCheck> = {
   status: ['a status from 200 to 299', (value) => typeof value === 'number' && /^2\d\d$/.test(String(value))],
   input: aFunction,
   respond: aFunction,
-  groups: ['an array of names, or a function', (value) => typeof value === 'function' || isGroups(value)],
+  groups: ['an array of names, or a function', (value) => typeof value === 'function' || isTextList(value)],
   openApi: anObject,
   ...TEXT_CHECKS,
 };

@@ -8,6 +8,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const aFunction: OptionCheck = ['a function', (value) => typeof value === 'function'];
 export const aBoolean: OptionCheck = ['true or false', (value) => typeof value === 'boolean'];
+export const aText: OptionCheck = ['text', (value) => typeof value === 'string'];
 export const aCount: OptionCheck = [
   'a whole number from 1',
   (value) => Number.isSafeInteger(value) && (value as number) >= 1,

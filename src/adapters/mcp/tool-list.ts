@@ -1,5 +1,5 @@
 import type { Bus } from '../../bus';
-import { jsonSchemaOf, type JsonSchema } from '../../input';
+import { isTextList, jsonSchemaOf, type JsonSchema } from '../../input';
 import type { CommandOrQuery } from '../../messages';
 import { notingProblems, optionProblems, type OptionCheck } from '../../options';
 import { inputOptionsOf, type Operation } from '../../pipeline';
@@ -28,7 +28,7 @@ const NAME = /^[\w-]{1,64}$/;
 
 const CHECKS: Record<keyof ToolOptions, OptionCheck> = {
   name: ['a text', (value) => typeof value === 'string'],
-  groups: ['an array of names', (value) => Array.isArray(value) && value.every((group) => typeof group === 'string')],
+  groups: ['an array of names', isTextList],
 };
 
 /** Reads the list. What is wrong with it adds to `problems`. */

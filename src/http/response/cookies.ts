@@ -1,6 +1,6 @@
 import { serialize } from 'cookie';
 import { ConfigurationError } from '../../errors';
-import { aBoolean, optionProblems, type OptionCheck } from '../../options';
+import { aBoolean, aText, optionProblems, type OptionCheck } from '../../options';
 
 /** A cookie to set. */
 export interface Cookie {
@@ -19,7 +19,6 @@ export interface Cookie {
   readonly sameSite?: 'strict' | 'lax' | 'none';
 }
 
-const aText: OptionCheck = ['text', (value) => typeof value === 'string'];
 const CHECKS: Record<Exclude<keyof Cookie, 'value'>, OptionCheck> = {
   maxAgeMs: ['milliseconds', Number.isFinite],
   domain: aText,

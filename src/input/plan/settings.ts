@@ -1,5 +1,6 @@
 import { isClass } from '../../reflection';
 import { canGenerate } from '../generate/code';
+import { isTextList } from '../kinds';
 import type { SchemaOptions } from '../options';
 import { subjectOf } from '../validators';
 import { BUILT_IN_RULES } from './rule-kinds';
@@ -32,12 +33,11 @@ const DEFAULTS: Settings = {
   generatesCode: canGenerate,
 };
 
-const isNames = (value: unknown): boolean => Array.isArray(value) && value.every((name) => typeof name === 'string');
 const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) > 0;
 
 const EXPECTED: Record<keyof SchemaOptions, [test: (value: unknown) => boolean, expected: string]> = {
-  groups: [isNames, 'an array of strings'],
-  coerce: [(value) => typeof value === 'boolean' || isNames(value), 'true, false or an array of keys'],
+  groups: [isTextList, 'an array of strings'],
+  coerce: [(value) => typeof value === 'boolean' || isTextList(value), 'true, false or an array of keys'],
   timeZone: [isTimeZone, "the name of a time zone, such as 'Europe/Berlin'"],
   unknown: [(value) => value === 'reject' || value === 'strip' || value === 'keep', "'reject', 'strip' or 'keep'"],
   maxDepth: [(value) => isCount(value) && value <= DEEPEST, `a whole number from 1 to ${DEEPEST}`],

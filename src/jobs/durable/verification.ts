@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { isTimeZone } from '../../input';
 import { DomainEvent } from '../../messages';
 import { optionProblems, type OptionCheck } from '../../options';
 import { labelOf, type Operation, type PlacedMark } from '../../pipeline';
@@ -6,16 +7,7 @@ import { aPrincipal } from '../format/envelope';
 import { Cron, Durable, type CronSettings } from './marks';
 import { Schedule } from './schedules';
 
-const aTimeZone: OptionCheck = [
-  "an IANA time zone, such as 'Europe/Berlin'",
-  (timeZone) => {
-    try {
-      return typeof timeZone === 'string' && Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-    } catch {
-      return false;
-    }
-  },
-];
+const aTimeZone: OptionCheck = ["an IANA time zone, such as 'Europe/Berlin'", isTimeZone];
 
 /** The mark that makes an operation durable work, as a problem names it. */
 export function durableMarkOn(operation: Operation): string | undefined {

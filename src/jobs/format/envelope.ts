@@ -1,6 +1,6 @@
 import { ConfigurationError, InvalidInputError, UnknownOperationError } from '../../errors';
-import { isPlain } from '../../input';
-import type { OptionCheck } from '../../options';
+import { isPlain, isTextList } from '../../input';
+import { aText, type OptionCheck } from '../../options';
 import type { Principal, SendOptions } from '../../pipeline';
 
 export const VERSION = 1;
@@ -31,12 +31,10 @@ export interface Envelope extends StoredInput, Pick<SendOptions, 'principal' | '
   readonly tracestate?: string;
 }
 
-const isText = (value: unknown): boolean => typeof value === 'string';
-const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+const [, isText] = aText;
 const isInstanceNote = (value: unknown): boolean =>
   isPlain(value) && Array.isArray(value.at) && isTextList(value.class);
 
-export const aText: OptionCheck = ['text', isText];
 export const aCoerce: OptionCheck = [
   'true, false or a list of keys',
   (value) => typeof value === 'boolean' || isTextList(value),
