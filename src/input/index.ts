@@ -10,6 +10,7 @@ export { inTarget } from './json-schema/targets';
 export { messagesByProperty } from './messages-by-property';
 export { declarationsOf, ownDeclarations, type Declaration } from './metadata/declarations';
 export { allSensitiveProperties, sensitivePropertiesOf } from './metadata/sensitive-properties';
+export * as swagger from './metadata/swagger';
 export { transformerStorage } from './metadata/transformer-storage';
 export { transformedProperties, transformsOf } from './metadata/transforms';
 export type { ParseOptions, SchemaOptions, TranslatableIssue } from './options';

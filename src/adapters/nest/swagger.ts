@@ -1,19 +1,11 @@
 import { messagesHandledBy } from '../../bus';
-import { JsonSchemas, hasRules, inTarget, type JsonSchema } from '../../input';
+import { JsonSchemas, hasRules, inTarget, swagger, type JsonSchema } from '../../input';
 import { kindOf } from '../../messages';
-import { isClass, lineageOf, type Class } from '../../reflection';
+import { isClass, type Class } from '../../reflection';
 import { classOf, type Providers } from './providers';
 import { parametersOf } from './route-parameters';
 
-// @nestjs/swagger exports none of these keys.
-const OPTIONS = 'swagger/apiModelProperties';
-const LISTED = 'swagger/apiModelPropertiesArray';
-/** The static function that its compiler plugin adds, and that it calls before it reads a class. */
-const INFERRED = '_OPENAPI_METADATA_FACTORY';
-
-/** What `@ApiProperty` takes. */
-type Options = Record<string, unknown>;
-type Inferred = () => Record<string, Options>;
+type Options = swagger.Options;
 
 const hooked = new WeakSet<Class>();
 const derived = new WeakSet<Options>();
@@ -28,16 +20,14 @@ export function showToSwagger({ all, controllers }: Providers): void {
 function hook(Class: unknown): void {
   if (!isClass(Class) || hooked.has(Class) || !hasRules(Class)) return;
   hooked.add(Class);
-  const earlier = Object.getOwnPropertyDescriptor(Class, INFERRED)?.value as Inferred | undefined;
   let isDescribed = false;
-  const inferred: Inferred = () => {
+  swagger.infer(Class, (earlier) => {
     if (!isDescribed) {
       isDescribed = true;
       describe(Class);
     }
-    return (earlier ?? Object.getPrototypeOf(Class)[INFERRED])?.call(Class) ?? {};
-  };
-  Object.defineProperty(Class, INFERRED, { value: inferred, writable: true, configurable: true });
+    return earlier();
+  });
 }
 
 /** Does what an `@ApiProperty` would on each property that lacks one. */
@@ -51,23 +41,17 @@ function describe(Class: Class): void {
     if (documented.has(name)) continue;
     const options = optionsFor(schema, (required as string[]).includes(name), schemas);
     derived.add(options);
-    Reflect.defineMetadata(OPTIONS, options, Class.prototype, name);
-    Reflect.defineMetadata(LISTED, [...new Set([...listedIn(Class), `:${name}`])], Class.prototype);
+    swagger.define(Class, name, options);
   }
-}
-
-function listedIn({ prototype }: Class): string[] {
-  return Reflect.getMetadata(LISTED, prototype) ?? [];
 }
 
 /** The names that `@ApiProperty` or the compiler plugin speaks for. */
 function documentedIn(Class: Class): Set<unknown> {
-  const written = listedIn(Class).flatMap((entry) => {
-    const options: Options = Reflect.getMetadata(OPTIONS, Class.prototype, entry.slice(1));
-    return derived.has(options) ? [] : [options.name ?? entry.slice(1)];
+  const written = swagger.listedIn(Class).flatMap((property) => {
+    const options = swagger.optionsOf(Class, property)!;
+    return derived.has(options) ? [] : [options.name ?? property];
   });
-  const inferred = lineageOf(Class).flatMap((level) => Object.keys(Reflect.get(level, INFERRED)?.() ?? {}));
-  return new Set([...written, ...inferred]);
+  return new Set([...written, ...Object.keys(swagger.inferredFor(Class))]);
 }
 
 function optionsFor(schema: JsonSchema, required: boolean, schemas: JsonSchemas): Options {

@@ -1,11 +1,5 @@
-import { lineageOf, type Class } from '../../reflection';
-
-type Options = Record<string, unknown>;
-
-// @nestjs/swagger exports none of these keys.
-const OPTIONS = 'swagger/apiModelProperties';
-const LISTED = 'swagger/apiModelPropertiesArray';
-const INFERRED = '_OPENAPI_METADATA_FACTORY';
+import type { Class } from '../../reflection';
+import * as swagger from './swagger';
 
 /** How a property of one class appears in another. */
 export interface Carried {
@@ -20,23 +14,19 @@ export interface Carried {
  */
 export function copySwaggerProperties(source: Class, fields: readonly Carried[], target: Class): void {
   for (const field of fields) {
-    const written: Options | undefined = Reflect.getMetadata(OPTIONS, source.prototype, field.property);
-    if (!written) continue;
-    Reflect.defineMetadata(OPTIONS, asCarried(written, field), target.prototype, field.name);
-    const listed: string[] = Reflect.getMetadata(LISTED, target.prototype) ?? [];
-    Reflect.defineMetadata(LISTED, [...new Set([...listed, `:${field.name}`])], target.prototype);
+    const written = swagger.optionsOf(source, field.property);
+    if (written) swagger.define(target, field.name, asCarried(written, field));
   }
 
   // It is called late, as the plugin may be loaded after the class, and may refer to classes that are defined later.
-  const inferred = (): Record<string, Options> => {
-    const all = Object.assign({}, ...lineageOf(source).map((level) => Reflect.get(level, INFERRED)?.()));
+  swagger.infer(target, () => {
+    const all = swagger.inferredFor(source);
     const known = fields.filter(({ property }) => Object.hasOwn(all, property));
-    return Object.fromEntries(known.map((field) => [field.name, asCarried(all[field.property], field)]));
-  };
-  Object.defineProperty(target, INFERRED, { value: inferred, writable: true, configurable: true });
+    return Object.fromEntries(known.map((field) => [field.name, asCarried(all[field.property]!, field)]));
+  });
 }
 
-function asCarried(options: Options, { property, name, isPartial }: Carried): Options {
+function asCarried(options: swagger.Options, { property, name, isPartial }: Carried): swagger.Options {
   const carried = { ...options };
   if (name !== property) delete carried.name;
   if (!isPartial) return carried;
