@@ -20,15 +20,13 @@ import { HeldEvents, heldEventsKey } from './held-events';
 import { runNested } from './nesting';
 import type { Route } from './route';
 import type { HeldPublication } from './stranded-events';
-import { classOfTarget, unknownOperation } from './unknown-operation';
+import { classOfTarget, isClassOrName, unknownOperation } from './unknown-operation';
 
 /** Lets a harness see what no decorator can. */
 export interface Observer {
   sent(from: Context, target: unknown, input: unknown): void;
   delivered(event: object): void;
 }
-
-const isClassOrName = (target: unknown): boolean => typeof target === 'function' || typeof target === 'string';
 
 /** Finds the route of a message and runs it, from the app or from inside another call. */
 export class Dispatcher implements Host {

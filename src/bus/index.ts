@@ -11,3 +11,4 @@ export { Handles, messagesHandledBy, type HandlerClass } from './handles';
 export { handlerStep, type LastStep } from './last-step';
 export { unlistedHandlers } from './loaded-handlers';
 export type { Route } from './route';
+export { classOfTarget, isClassOrName } from './unknown-operation';

@@ -25,3 +25,8 @@ export function unknownOperation(target: unknown, isNested: boolean): PipelineEr
 export function classOfTarget(target: unknown): unknown {
   return typeof target === 'function' ? target : (target as object | undefined)?.constructor;
 }
+
+/** Whether input follows the target. An instance is followed by the options. */
+export function isClassOrName(target: unknown): boolean {
+  return typeof target === 'function' || typeof target === 'string';
+}

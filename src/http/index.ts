@@ -10,7 +10,6 @@ export { openApiOf, type OpenApiDocument, type OpenApiOptions } from './openapi/
 export { ROUTES_CHECKS, type RequestParts, type RouteOptions, type RoutesOptions } from './options';
 export { formatOf, malformedBody, parsedBody, type Body } from './request/body';
 export { correlationIdOf, idempotencyKeyOf, localeOf } from './request/headers';
-export type { Sources } from './request/input-reader';
 export { RequestError, bodyTooLarge, unsupportedMediaType } from './request/request-errors';
 export { valuesOf } from './request/text-values';
 export { CLIENT_GONE, JSON_HEADERS, headersToSet, type Answer } from './response/answer';

@@ -4,7 +4,6 @@ export { digestOf, digestOfText, fingerprintOf } from './digests';
 export { classNameOf, hasToJSON, hasUnlistedFields, hidesState } from './objects';
 export { plainCopyOf } from './plain-copy';
 export { publicDataOf } from './public-data';
-export { publicViewOf } from './public-view';
 export { responseViewOf } from './response-view';
 export { HIDDEN } from './safe-copy';
 export { redacted } from './sensitive';

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { isThenable } from '../../async';
+import { settle } from '../../async';
 import type { Context, Next, SendOptions } from '../../pipeline';
 import { asRefusal } from './http-exceptions';
 
@@ -37,12 +37,7 @@ export class Ambient extends AsyncLocalStorage<Origin> {
         origin.context = undefined;
         throw asRefusal(error);
       };
-      try {
-        const result = this.run(origin, step, message, context);
-        return isThenable(result) ? Promise.resolve(result).then(succeeded, failed) : succeeded(result);
-      } catch (error) {
-        return failed(error);
-      }
+      return settle(() => this.run(origin, step, message, context), succeeded, failed);
     };
   }
 }

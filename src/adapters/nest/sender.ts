@@ -1,4 +1,4 @@
-import type { Bus } from '../../bus';
+import { classOfTarget, isClassOrName, type Bus } from '../../bus';
 import { ConfigurationError, UnknownOperationError, type Outcome } from '../../errors';
 import { kindOf } from '../../messages';
 import type { SendOptions, Sender } from '../../pipeline';
@@ -8,8 +8,6 @@ import type { Ambient } from './ambient';
 import { asThrown } from './http-exceptions';
 
 type Method = (target: unknown, input: unknown, options?: SendOptions) => Promise<unknown>;
-
-const isClassOrName = (target: unknown): boolean => typeof target === 'function' || typeof target === 'string';
 
 /** The one `Sender` of an app. It sends within the call that is under way, or else as the request's caller. */
 export function ambientSender(ambient: Ambient, busOf: () => Bus): Sender {
@@ -31,7 +29,7 @@ export function ambientSender(ambient: Ambient, busOf: () => Bus): Sender {
   /** A class that the app sends is its own choice, so a missing handler is a fault, and no client's 404. */
   function blamed(error: unknown, target: unknown): unknown {
     if (!(error instanceof UnknownOperationError) || typeof target === 'string') return error;
-    const Message = (typeof target === 'function' ? target : (target as object | undefined)?.constructor) as Class;
+    const Message = classOfTarget(target) as Class;
     if (busOf().operations.some(({ messageClass, kind }) => messageClass === Message && kind !== 'event')) return error;
     const lacksHandler = kindOf(Message) === 'command' || kindOf(Message) === 'query';
     return new ConfigurationError(lacksHandler ? noHandlerOf(Message) : error.message);

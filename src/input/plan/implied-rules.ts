@@ -1,4 +1,4 @@
-import { isCollection, isDataFor, isPlain, isRecord, itemsOf } from '../kinds';
+import { isCollection, isDataFor, isObject, isPlain, isRecord, itemsOf } from '../kinds';
 import type { Declaration } from '../metadata/declarations';
 import type { Collection, Content, Rule, Shape, Test } from './plan';
 import { impliedRule } from './rules';
@@ -66,7 +66,6 @@ export function valueClassRule({ content, collection, takesOne }: Shape, takesPr
 /** Stands in for the check of each item, where `@ValidateNested()` has free-form data and no class. */
 export function freeItemsRule({ content, collection }: Shape): Rule | undefined {
   if (content.kind !== 'free' || !collection) return undefined;
-  const isObject: Test = (value) => typeof value === 'object' && value !== null;
   return impliedRule('isObject', 'each value in $property must be an object', isObject, { each: true });
 }
 
@@ -89,7 +88,7 @@ export function nestingRules(
   // class-validator's message stays for what it refuses. It would mislead for an array, which it lets pass.
   const { message, context, validateIf: condition } = nesting;
   const custom = typeof message === 'string' && STOCK_NESTED_MESSAGE.test(message) ? undefined : message;
-  const isObjectOrMissing: Test = (value) => value === undefined || (typeof value === 'object' && value !== null);
+  const isObjectOrMissing: Test = (value) => value === undefined || isObject(value);
   const stock = impliedRule(NESTED, '', isObjectOrMissing, { isFallback: false, message, context, condition });
   return {
     rules: [stock, ruleOf(whole, { message: custom, context, condition })],

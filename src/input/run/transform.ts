@@ -1,5 +1,5 @@
 import { TransformationType } from 'class-transformer';
-import { isCollection } from '../kinds';
+import { isCollection, isObject } from '../kinds';
 import { readerOf } from '../plan/coercion';
 import type { Transformation } from '../plan/plan';
 import { BIGINT, DATE, type Scalar } from '../plan/scalars';
@@ -63,8 +63,7 @@ function transformUnconverted(scalar: Scalar, sent: unknown, site: Site, run: Ru
     explain(field, sent, site.coerce, later, mark);
     return sent;
   };
-  const isPrimitive = (value: unknown): boolean => typeof value !== 'object' || value === null;
-  const isReadable = [sent].flat().every(isPrimitive);
+  const isReadable = ![sent].flat().some(isObject);
   return bindTransformed(isReadable ? runSteps(copyFree(sent, run, depth), site) : THREW, site, run, depth, bind);
 }
 

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import type * as Croner from 'croner';
 import type { Operation, Principal } from '../../pipeline';
+import { digestOfText } from '../../values';
 import { VERSION } from '../format/envelope';
 import { Cron, type CronSettings } from './marks';
 import type { NewJob } from './store';
@@ -34,9 +34,7 @@ export class Schedule {
   /** Every worker makes the same id for a tick, so the store keeps one job however many of them add it. */
   jobFor(tick: number): NewJob {
     const name = this.operation.stableName!;
-    const digest = createHash('sha256')
-      .update(JSON.stringify([name, this.text, tick]))
-      .digest('hex');
+    const digest = digestOfText(JSON.stringify([name, this.text, tick]));
     const id = digest.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
     return {
       id,
