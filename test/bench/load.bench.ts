@@ -1,10 +1,7 @@
-// The time to require the main entry as it is published, each time in a new process.
+// The time to require the main entry as it is published, each time in a new process. main.ts has built it.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyCheckoutTo } from '../support/copy-checkout';
-import { userEnvironment } from '../support/user-environment';
 import { record } from './measure';
 
 const ROUNDS = 21;
@@ -24,24 +21,18 @@ const program = `
   }
   console.log(JSON.stringify(measured));`;
 
-const cwd = mkdtempSync(join(tmpdir(), 'cqs-load-'));
-try {
-  copyCheckoutTo(cwd);
-  execFileSync('npm', ['run', 'prepare'], { cwd, env: userEnvironment, stdio: 'pipe' });
-  writeFileSync(join(cwd, 'load.js'), program);
-  const runs = Array.from({ length: ROUNDS }, () =>
-    JSON.parse(execFileSync(process.execPath, ['load.js'], { cwd, encoding: 'utf8' })),
-  );
-  // A busy machine only adds time.
-  const ms = (step) => Math.min(...runs.map((run) => run[step].ms));
+const file = join(__dirname, 'load-once.js');
+writeFileSync(file, program);
+const runs = Array.from({ length: ROUNDS }, () =>
+  JSON.parse(execFileSync(process.execPath, [file], { encoding: 'utf8' })),
+);
+// A busy machine only adds time.
+const ms = (step) => Math.min(...runs.map((run) => run[step].ms));
 
-  console.log(`\nLoading, the fastest of ${ROUNDS} new processes`);
-  record('class-validator', ms('validator'), 'ms');
-  record('the other three peers', ms('otherPeers'), 'ms');
-  record('the main entry, after its peers', ms('main'), 'ms');
-  record('files of the main entry and its dependencies', runs[0].main.files, 'files');
-  record('the main entry against class-validator', ms('main') / ms('validator'), 'x');
-  record('the same with the other three peers counted', (ms('main') + ms('otherPeers')) / ms('validator'), 'x');
-} finally {
-  rmSync(cwd, { recursive: true, force: true });
-}
+console.log(`\nLoading, the fastest of ${ROUNDS} new processes`);
+record('class-validator', ms('validator'), 'ms');
+record('the other three peers', ms('otherPeers'), 'ms');
+record('the main entry, after its peers', ms('main'), 'ms');
+record('files of the main entry and its dependencies', runs[0].main.files, 'files');
+record('the main entry against class-validator', ms('main') / ms('validator'), 'x');
+record('the same with the other three peers counted', (ms('main') + ms('otherPeers')) / ms('validator'), 'x');
